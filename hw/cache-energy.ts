@@ -1,4 +1,4 @@
-// The default energies of the caches' arrays: CACTI 7's dynamic energies at 32 nm. docs/metrics.md has the method.
+// The default energies of the caches' arrays: CACTI 7's dynamic energies at 32 nm. docs/reference/metrics.md has the method.
 import { LINE_BYTES } from './cache/operations.js';
 
 /** The counters of `CacheArrays`, each without its plural. */

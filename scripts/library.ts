@@ -1,4 +1,4 @@
-// What `import ... from 'swel'` gives. The language itself is 'swel/hdl'. docs/library.md walks through both.
+// What `import ... from 'swel'` gives. The language itself is 'swel/hdl'. docs/guides/library.md walks through both.
 export { emitVerilog } from '../gen/verilog/emit.js';
 export { buildChip, type Chip } from '../hw/chip.js';
 export type { Config } from '../hw/config.js';

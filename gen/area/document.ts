@@ -1,4 +1,4 @@
-// What `swel area` reports. docs/storage-and-area.md describes it as JSON.
+// What `swel area` reports. docs/findings/storage-and-area.md describes it as JSON.
 import type { Config } from '../../hw/config.js';
 import type { ProtocolName } from '../../hw/protocols.js';
 import type { AreaAt32nm, SIZES_AT_32NM } from './at-32nm.js';

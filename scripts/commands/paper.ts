@@ -11,7 +11,7 @@ function caveatFor(path: string | undefined, quick: boolean): string {
   const kernels = formatList(Object.keys(KERNELS));
   const workloads =
     path === undefined
-      ? `These workloads are not the paper's: ${kernels} are small kernels that come with swel. Its docs/paper.md has the results of real programs.`
+      ? `These workloads are not the paper's: ${kernels} are small kernels that come with swel. Its docs/findings/paper.md has the results of real programs.`
       : "These workloads are from your own list, and are not the paper's runs.";
   const size = quick ? ' With --quick they are too small to judge a protocol by.' : '';
   return `${workloads}${size} The paper ran PARSEC, SPLASH-2 and NAS programs on SPARC for billions of cycles, so a claim that differs here is not thereby refuted.`;

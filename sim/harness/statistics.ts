@@ -30,7 +30,7 @@ export type CoreStatistics = Record<
   number
 >;
 
-/** docs/metrics.md defines each. */
+/** docs/reference/metrics.md defines each. */
 export interface Statistics extends BanishedStatistics, EnergyStatistics {
   cycles: number;
   instructions: number;

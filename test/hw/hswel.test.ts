@@ -1,4 +1,4 @@
-// When HSWEL banishes a line and lets it back, as docs/hswel.md tells it.
+// When HSWEL banishes a line and lets it back, as docs/reference/hswel.md tells it.
 import { expect, test } from 'vitest';
 import { runWorkload } from '../../sim/harness/run.js';
 import { openBuiltIn } from '../../sim/workloads/registry.js';

@@ -1,4 +1,4 @@
-// Idle latencies, worked out from the settings and found to the cycle. docs/chip.md shows the same sums.
+// Idle latencies, worked out from the settings and found to the cycle. docs/reference/chip.md shows the same sums.
 import { describe, expect, test } from 'vitest';
 import { configure } from '../../hw/configure.js';
 import { hopsBetween } from '../../hw/noc/mesh.js';

@@ -18,7 +18,7 @@ const resembles = (line, shown) =>
   numbersOf(shown).every((value, i) => Math.abs(numbersOf(line)[i] - value) <= 1 + 0.1 * value);
 
 test('its commands print what it shows', () => {
-  const page = read('why-slower.md');
+  const page = read('guides/why-slower.md');
   const cwd = scratchFolder({ 'tally.c': /```c\n(.*?)```/s.exec(page)[1] });
   const examples = [...page.matchAll(/```text\n\$ (\S+) (.*)\n\$ swel (.*)\n([^`]*)\n```/g)];
   expect(examples).toHaveLength(2);
@@ -37,5 +37,5 @@ test("the page that it leads to lists every protocol's causes", () => {
   const rows = Object.values(PROTOCOLS).flatMap((protocol) =>
     Object.entries(protocol(configure({})).causes).map(([name, { label }]) => `| \`${name}\` | ${label} |`),
   );
-  expect(rows.filter((row) => !read('profile.md').includes(row))).toEqual([]);
+  expect(rows.filter((row) => !read('reference/profile.md').includes(row))).toEqual([]);
 });

@@ -33,7 +33,7 @@ test('a stale part is replaced, the text around it is kept, and an unknown part 
   expect(() => regenerated(page('setings', ''))).toThrow('no part of the manual is called setings');
 });
 
-const examples = [...read('docs/library.md').matchAll(/```js\n(.*?)```\n\n```text\n(.*?)```/gs)];
+const examples = [...read('docs/guides/library.md').matchAll(/```js\n(.*?)```\n\n```text\n(.*?)```/gs)];
 
 test.each(examples.map(([, code, output], i) => [i + 1, code, output]))(
   'example %i of the library prints what the page says',
@@ -49,10 +49,13 @@ test.each(examples.map(([, code, output], i) => [i + 1, code, output]))(
 );
 
 test('every example has its output, and every export is in the manual', () => {
-  expect(examples).toHaveLength(read('docs/library.md').split('```js').length - 1);
+  expect(examples).toHaveLength(read('docs/guides/library.md').split('```js').length - 1);
   const missingFrom = (page, exports) =>
     Object.keys(exports).filter((name) => !new RegExp(`[\`.]${name}\\b`).test(read(page)));
-  expect([...missingFrom('docs/library.md', library), ...missingFrom('docs/hdl.md', language)]).toEqual([]);
+  expect([
+    ...missingFrom('docs/guides/library.md', library),
+    ...missingFrom('docs/internals/hdl.md', language),
+  ]).toEqual([]);
 });
 
 test("the README's table is what the command prints", () => {

@@ -1,4 +1,4 @@
-// Where tuned RSWEL's cycles go beside MESI's, before the steps of docs/paper.md and after them.
+// Where tuned RSWEL's cycles go beside MESI's, before the steps of docs/findings/paper.md and after them.
 import { BANISHING_CAUSES, causesWith, OTHER_L1, UPGRADE } from '../../hw/causes.js';
 import { formatNumber } from '../../scripts/cli/table.js';
 import { mean } from '../../scripts/study/means.js';

@@ -45,7 +45,9 @@ export const FIGURES: Readonly<Record<string, () => string>> = {
 
 export const manualPages = (): string[] => [
   'README.md',
-  ...readdirSync('docs').flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : [])),
+  ...readdirSync('docs', { recursive: true, encoding: 'utf8' }).flatMap((name) =>
+    name.endsWith('.md') ? `docs/${name}` : [],
+  ),
 ];
 
 export const regenerated = (text: string): string =>

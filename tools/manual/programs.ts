@@ -1,4 +1,4 @@
-// The recorded programs, as docs/suites.md names them.
+// The recorded programs, as docs/findings/suites.md names them.
 
 /** HSWEL's constants were chosen on these. */
 export const WORKING_SET = [

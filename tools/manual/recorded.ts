@@ -41,7 +41,7 @@ export const readRecorded = (name: string): Recorded =>
 /** A sentence for a page in docs. */
 export function provenance(name: string): string {
   const { points, commit } = readRecorded(name);
-  return `The ${points.length} runs are in [data/${name}.json](data/${name}.json), and were made at commit \`${commit}\`.`;
+  return `The ${points.length} runs are in [data/${name}.json](../data/${name}.json), and were made at commit \`${commit}\`.`;
 }
 
 function recordedPoint({

@@ -1,4 +1,4 @@
-// Every protocol on every recorded program: the table of docs/suites.md, its figure, and the README's summary.
+// Every protocol on every recorded program: the table of docs/findings/suites.md, its figure, and the README's summary.
 import { readFileSync } from 'node:fs';
 import { countStorage } from '../../gen/storage/count.js';
 import { configure } from '../../hw/configure.js';
@@ -47,11 +47,11 @@ export function speedFigure(): string {
 
 /** Synthesis takes minutes, so this is read from the manual's first table of areas, where the figure stands. */
 function areaAgainstMesi(protocol: ProtocolName): string {
-  const [, areas] = readFileSync('docs/storage-and-area.md', 'utf8').split('\n## Area\n');
+  const [, areas] = readFileSync('docs/findings/storage-and-area.md', 'utf8').split('\n## Area\n');
   const rows = areas.split('\n').map((line) => line.split('|').map((cell) => cell.trim()));
   const row = rows.find(([, cores, name]) => cores === '16' && name === protocol);
   const head = rows.find((cells) => cells.includes('against MESI'));
-  if (!row || !head) throw new Error(`docs/storage-and-area.md has no area for ${protocol}`);
+  if (!row || !head) throw new Error(`docs/findings/storage-and-area.md has no area for ${protocol}`);
   return row[head.lastIndexOf('against MESI')];
 }
 

@@ -180,7 +180,7 @@ function addCommonFlags(command: Command, omit: readonly (keyof Config)[] = []):
   command
     .option(
       '--fault <name>',
-      'seed a fault in the RTL, to see the check catch it; docs/verification.md lists them',
+      'seed a fault in the RTL, to see the check catch it; docs/guides/verification.md lists them',
     )
     .option('--json <file>', 'write the results as JSON; - is standard output');
   for (const option of addChipFlags(command, { omit }).options)

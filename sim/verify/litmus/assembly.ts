@@ -149,7 +149,7 @@ function readInstruction(tokens: Tokens, symbols: Symbols, thread: number, code:
   const [letters, operation] = FORMS.get(name) ?? [];
   if (letters === undefined || !operation || (ordering && operation.kind !== 'access'))
     return tokens.fail(
-      `the instruction ${quote(mnemonic)} is not supported; docs/litmus.md lists those that are`,
+      `the instruction ${quote(mnemonic)} is not supported; docs/guides/litmus.md lists those that are`,
       line,
     );
   const operands = readOperands(tokens, symbols, thread, letters, line);

@@ -102,7 +102,7 @@ test("the paper's experiments run on a user's list, and the page draws what the 
 test('with no list, the report names the kernels and says where the real programs are', () => {
   const { stdout } = swel(['paper', '--quick', '--out', 'out', '--report-only'], { cwd: scratchFolder({}) });
   expect(stdout.replace(/\s+/g, ' ')).toMatch(
-    /bucket-sort, .* and particles are small kernels.*docs\/paper.md/,
+    /bucket-sort, .* and particles are small kernels.*docs\/findings\/paper.md/,
   );
 });
 
@@ -128,7 +128,7 @@ test.each([
 });
 
 test('the manual states every claim with its rule', () => {
-  const manual = readFileSync(new URL('../../../docs/paper.md', import.meta.url), 'utf8');
+  const manual = readFileSync(new URL('../../../docs/findings/paper.md', import.meta.url), 'utf8');
   for (const { claim, rule } of CLAIMS)
     expect(manual.split('\n').find((line) => line.includes(claim))).toContain(rule);
 });

@@ -8,7 +8,7 @@ import { swel } from '../../support/command.js';
 import { scratchFolder } from '../../support/scratch-files.js';
 import { litmusText, storeBuffering } from './litmus-text.js';
 
-const manual = readFileSync(new URL('../../../docs/verification.md', import.meta.url), 'utf8');
+const manual = readFileSync(new URL('../../../docs/guides/verification.md', import.meta.url), 'utf8');
 const verify = (line, options) => swel(['verify', ...line.split(' ')], options);
 
 test('stress fails with status 1, and prints a command that repeats the failure', () => {

@@ -7,7 +7,7 @@ import { builtInWorkloads } from '../../../sim/workloads/registry.js';
 import { runOnIdealMemory } from '../../support/ideal-memory.js';
 import { scratchFile, scratchFolder } from '../../support/scratch-files.js';
 
-const manual = readFileSync(new URL('../../../docs/workloads.md', import.meta.url), 'utf8');
+const manual = readFileSync(new URL('../../../docs/guides/workloads.md', import.meta.url), 'utf8');
 const example = /```js\n(.*?)```/s.exec(manual)[1];
 const open = (source, params = {}, name = 'mine.mjs') =>
   openWorkloadModule(scratchFile(source, name), params);
