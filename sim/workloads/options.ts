@@ -7,7 +7,7 @@ import { REGIONS } from '../riscv/region/options.js';
 import { quote } from '../text/quote.js';
 import type { GivenParameters } from './program/parameters.js';
 import { parseColumns } from './traces/columns.js';
-import { ADDRESS_BASES, TRACE_FORMATS, type TraceOptions } from './traces/options.js';
+import { ADDRESS_BASES, ADDRESS_SPACES, TRACE_FORMATS, type TraceOptions } from './traces/options.js';
 
 /** Without `print`, it can be posted to a worker thread. */
 export interface WorkloadSpec extends ProgramOptions, TraceOptions, MeasureOptions {
@@ -118,6 +118,14 @@ export const WORKLOAD_OPTIONS: readonly WorkloadOption[] = [
     meaning: "the base of a trace's addresses that have no 0x (16)",
     value: ADDRESS_BASES.join('|'),
     parse: (text, place) => Number(oneOf(ADDRESS_BASES)(text, place)),
+  },
+  {
+    flag: 'address-space',
+    field: 'addressSpace',
+    kinds: ['trace'],
+    meaning: "whether a trace's cores share memory, or each runs a process of its own (shared)",
+    value: ADDRESS_SPACES.join('|'),
+    parse: oneOf(ADDRESS_SPACES),
   },
   {
     flag: 'env',

@@ -85,6 +85,7 @@ export class CoreReplay extends TapeReader implements InstructionStream {
   constructor(
     trace: CoreTrace,
     private readonly core: number,
+    private readonly movePage?: (core: number, page: number) => number,
   ) {
     super(trace);
     this.delayCycles = trace.delayCycles;
@@ -105,6 +106,7 @@ export class CoreReplay extends TapeReader implements InstructionStream {
       step.kind = kind === Kind.Fetch ? StepKind.Fetch : StepKind.Access;
       step.instructions = tag & RETIRES ? 1 : 0;
       step.page = this.block.readUInt32LE(at + HIGH) * (2 ** 32 / PAGE_BYTES) + Math.floor(low / PAGE_BYTES);
+      if (this.movePage) step.page = this.movePage(this.core, step.page);
       step.offset = low & (PAGE_BYTES - 1);
       if (kind === Kind.Fetch) return;
       step.op = kind === Kind.Store ? MemoryOp.Store : MemoryOp.Load;

@@ -31,6 +31,12 @@ export function splitFields(line: string): string[] {
   return fields.length === 0 && SPREADSHEET_ERROR.test(line) ? line.split(/[,;\t]/) : fields;
 }
 
+/** As `splitFields`, but with the marks of comments as ordinary characters. */
+export const splitPastComments = (line: string): string[] => line.match(/[^\s"',;]+/g) ?? [];
+
+/** Whether the line starts with the mark of a comment, in no quotes and after no empty cell. */
+export const startsAsComment = (line: string): boolean => /^\s*(#|\/\/)/.test(line);
+
 /** The first of these that a line has outside quotes. */
 export function delimiterIn(line: string): string | undefined {
   const bare = line.replace(/"[^"]*"/g, '');

@@ -4,7 +4,7 @@ import { lineBatches } from '../../text/lines.js';
 import { quote } from '../../text/quote.js';
 import type { Role } from './columns.js';
 import { CoreTrace } from './core-trace.js';
-import { parseCore, parseDecimal, splitFields, WideNumber } from './fields.js';
+import { parseCore, parseDecimal, splitFields, startsAsComment, WideNumber } from './fields.js';
 import {
   FORMATS,
   operationIn,
@@ -13,7 +13,8 @@ import {
   type Operation,
   type Vocabulary,
 } from './formats.js';
-import { describeLayout, fieldsUnder, type Layout } from './layout.js';
+import { Gap } from './gap.js';
+import { describeLayout, fieldsUnder, hiddenRecord, type Layout } from './layout.js';
 import { LINE_LIMITS, MAX_ACCESS_BYTES, MAX_COMPUTE_CYCLES } from './limits.js';
 import type { Opening } from './opening.js';
 import { type BlockStore, Tape } from './spool.js';
@@ -33,10 +34,13 @@ export class TraceFile {
   private readonly size: WideNumber;
   private lineNumber = 0;
   private controlRecords = 0;
+  /** The first record that could have been meant as a comment. */
+  private firstLikeComment: number | undefined;
+  private readonly gap: Gap;
 
   constructor(
     private readonly opening: Opening,
-    private readonly layout: Layout,
+    readonly layout: Layout,
     private readonly store: BlockStore,
   ) {
     const { vocabulary, hexadecimalSizes } = FORMATS[layout.format];
@@ -47,8 +51,13 @@ export class TraceFile {
     this.address = new WideNumber(layout.decimal);
     this.size = new WideNumber(!hexadecimalSizes);
     this.order = this.at.core < 0 ? undefined : new Tape(store, 1);
+    this.gap = new Gap(opening.path);
     for (const lines of lineBatches(opening.path, LINE_LIMITS)) for (const line of lines) this.readLine(line);
     for (const { trace } of this.slots) trace.settle();
+    if (this.firstLikeComment !== undefined)
+      this.notes.push(
+        `${opening.path}:${this.firstLikeComment}: this row and any like it count as records, since the first column may hold any text; delete them if they are comments`,
+      );
     if (this.controlRecords > 0)
       this.notes.push(
         `${opening.path}: passed over ${this.controlRecords} records that copy back or invalidate, since a core here cannot`,
@@ -58,8 +67,12 @@ export class TraceFile {
   private readLine(line: string): void {
     const { opening, layout } = this;
     if (++this.lineNumber < opening.sample[0].number) return;
-    const loose = splitFields(line);
-    if (loose.length === 0) return;
+    let loose = splitFields(line);
+    if (loose.length === 0) {
+      if (line !== '') loose = hiddenRecord(layout, line);
+      if (loose.length === 0) return this.gap.add(this.lineNumber, line);
+      if (startsAsComment(line)) this.firstLikeComment ??= this.lineNumber;
+    }
     const fields = fieldsUnder(layout, line, loose);
     const problem = fields
       ? this.readRecord(fields)

@@ -31,6 +31,8 @@ export interface Format {
   readonly hexadecimalSizes?: boolean;
   /** Nothing fixes the base of its addresses. */
   readonly anyBase?: boolean;
+  /** Its tools write one file for a whole process, and not one for each thread. */
+  readonly perProcess?: boolean;
 }
 
 const PLAIN = words({ load: 'r rd read l ld load', store: 'w wr write s st store', fetch: 'i fetch ifetch' });
@@ -41,11 +43,11 @@ const SIZED = ['op', 'address', 'size'] as const;
 export const FORMATS: Readonly<Record<TraceFormat, Format>> = {
   plain: { vocabulary: PLAIN, shown: 'r|w', anyBase: true },
   compute: { vocabulary: words({ load: '0', store: '1', compute: '2' }), shown: '0|1|2', columns: PAIR, anyBase: true },
-  dinero: { vocabulary: words({ load: '0 3', store: '1', fetch: '2', control: '4 5' }), shown: '0 to 5', columns: PAIR, openEnded: true },
-  'dinero-extended': { vocabulary: words({ load: 'r m', store: 'w', fetch: 'i', control: 'c v' }), shown: 'r|w|i|m|c|v', columns: SIZED, openEnded: true, hexadecimalSizes: true },
+  dinero: { vocabulary: words({ load: '0 3', store: '1', fetch: '2', control: '4 5' }), shown: '0 to 5', columns: PAIR, openEnded: true, perProcess: true },
+  'dinero-extended': { vocabulary: words({ load: 'r m', store: 'w', fetch: 'i', control: 'c v' }), shown: 'r|w|i|m|c|v', columns: SIZED, openEnded: true, hexadecimalSizes: true, perProcess: true },
   'fetch-load-store': { vocabulary: words({ fetch: '0', load: '2', store: '3' }), shown: '0|2|3', columns: PAIR },
-  lackey: { vocabulary: words({ fetch: 'i', load: 'l', store: 's', modify: 'm' }), shown: 'I|L|S|M', columns: SIZED },
-  pinatrace: { vocabulary: PLAIN, shown: 'R|W' },
+  lackey: { vocabulary: words({ fetch: 'i', load: 'l', store: 's', modify: 'm' }), shown: 'I|L|S|M', columns: SIZED, perProcess: true },
+  pinatrace: { vocabulary: PLAIN, shown: 'R|W', perProcess: true },
 };
 
 /** It ends every refusal of a line's form. */

@@ -1,7 +1,14 @@
 // All that is needed to read the records of one file.
 import type { Header, Role } from './columns.js';
-import { delimiterIn, splitCells, splitFields } from './fields.js';
-import { FORMATS } from './formats.js';
+import {
+  delimiterIn,
+  isNumeral,
+  splitCells,
+  splitFields,
+  splitPastComments,
+  startsAsComment,
+} from './fields.js';
+import { FORMATS, shapeOf } from './formats.js';
 import type { TraceFormat } from './options.js';
 
 export interface Table {
@@ -29,9 +36,34 @@ export function fieldsUnder(table: Table, line: string, loose = splitFields(line
       complete &&
       (openEnded || cells.slice(columns.length).every((cell) => splitFields(cell).length === 0))
     )
-      return columns.map((role, i) => (role === 'skip' ? '' : splitFields(cells[i]).join(' ')));
+      return columns.map((role, i) =>
+        role === 'skip' ? '' : splitFields(cells[i]).join(' ') || cells[i].trim(),
+      );
   }
   return loose.length === columns.length || (openEnded && loose.length > columns.length) ? loose : undefined;
+}
+
+/** Whether the line has an address where the table has that column. */
+export function fitsTable(table: Table | undefined, line: string): boolean {
+  const address = table && fieldsUnder(table, line)?.[table.columns.indexOf('address')];
+  return address !== undefined && /\d/.test(address) && isNumeral(address);
+}
+
+/** No one writes a note that starts so: it is a row with an instruction's address, commented out. */
+const COMMENTED_POINTER = /^\s*(#|\/\/)\s*0x/i;
+
+/** The fields of a record that `splitFields` took for a comment because of a cell's text. Otherwise none. */
+export function hiddenRecord(table: Table | undefined, line: string): string[] {
+  if (startsAsComment(line)) {
+    const mayBeText = table?.columns[0] === 'skip' && !COMMENTED_POINTER.test(line);
+    return mayBeText && fitsTable(table, line) ? splitPastComments(line) : [];
+  }
+  const fields = splitPastComments(line);
+  if (fields.length < 2) return [];
+  // A spreadsheet quotes a comment that has a comma, and that is still one cell.
+  const hasMoreCells = /^\s*"[^"]*"[\s,;]+"?[^\s",;]/.test(line);
+  const unmarked = () => splitFields(line.replace(/#|\/\//g, ''));
+  return fitsTable(table, line) || (hasMoreCells && shapeOf(unmarked())) ? fields : [];
 }
 
 /** The table that --columns or else a header row describes, given one of its records. */

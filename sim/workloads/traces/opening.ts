@@ -3,12 +3,15 @@ import { InputError } from '../../../hw/errors.js';
 import { lineBatches } from '../../text/lines.js';
 import { quote } from '../../text/quote.js';
 import { headerIn, type Header, type Role } from './columns.js';
-import { isNumeral, splitFields } from './fields.js';
+import { splitFields, startsAsComment } from './fields.js';
 import { ANY_FORMAT, resemblesRecord, shapeOf } from './formats.js';
-import { fieldsUnder, tableFor } from './layout.js';
+import { fitsTable, hiddenRecord, tableFor } from './layout.js';
+import { Gap } from './gap.js';
 import { LINE_LIMITS, MAX_HEADINGS } from './limits.js';
 
 const SAMPLE_RECORDS = 1000;
+/** Looking for a header row in a comment is slow, so it ends here. */
+const LAST_COMMENTED_HEADER_LINE = 10_000;
 
 export interface Line {
   readonly number: number;
@@ -26,25 +29,31 @@ export interface Opening {
   readonly sample: readonly Line[];
 }
 
-export function* linesOf(path: string): Generator<Line> {
+/** `recover` gives the fields of a line that seems to have none. */
+export function* linesOf(path: string, recover: (text: string) => string[] = () => []): Generator<Line> {
   let number = 0;
+  const gap = new Gap(path);
   for (const lines of lineBatches(path, LINE_LIMITS))
-    for (const text of lines) yield { number: ++number, text, fields: splitFields(text) };
+    for (const text of lines) {
+      let fields = splitFields(text);
+      if (fields.length === 0 && text !== '') fields = recover(text);
+      number++;
+      if (fields.length === 0) gap.add(number, text);
+      if (text !== '') yield { number, text, fields };
+    }
 }
 
 /** A comment counts only if it has nothing but the names of columns. */
 function headerOn(line: Line): Opening['header'] {
-  const isComment = line.fields.length === 0;
+  if (line.fields.length === 0 && line.number > LAST_COMMENTED_HEADER_LINE) return undefined;
+  const isComment = startsAsComment(line.text);
   const header = headerIn(isComment ? line.text.replace(/^\s*(#|\/\/)/, '') : line.text);
   return header && (!isComment || header.roles.every(Boolean)) ? { ...header, line } : undefined;
 }
 
 /** Whether the line has an address where the user or a header row says that it should. */
-function fitsColumns({ text }: Line, header: Opening['header'], columns?: readonly Role[]): boolean {
-  const table = tableFor(text, header, columns);
-  const address = table && fieldsUnder(table, text)?.[table.columns.indexOf('address')];
-  return address !== undefined && /\d/.test(address) && isNumeral(address);
-}
+const fitsColumns = ({ text }: Line, header: Opening['header'], columns?: readonly Role[]): boolean =>
+  fitsTable(tableFor(text, header, columns), text);
 
 export const notATrace = (path: string, { number, text }: Line): InputError =>
   new InputError(`${path}:${number}: ${quote(text)} is not a line of a trace; write ${ANY_FORMAT}`);
@@ -53,7 +62,7 @@ export function readOpening(path: string, columns?: readonly Role[]): Opening {
   const headings: Line[] = [];
   const sample: Line[] = [];
   let header: Opening['header'];
-  for (const line of linesOf(path)) {
+  for (const line of linesOf(path, (text) => hiddenRecord(tableFor(text, header, columns), text))) {
     const { fields } = line;
     const isRecord = () => shapeOf(fields) ?? (resemblesRecord(fields) || fitsColumns(line, header, columns));
     if (fields.length > 0 && (sample.length > 0 || isRecord())) {

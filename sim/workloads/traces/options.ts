@@ -12,6 +12,7 @@ export const TRACE_FORMATS = [
 export type TraceFormat = (typeof TRACE_FORMATS)[number];
 
 export const ADDRESS_BASES = ['10', '16'] as const;
+export const ADDRESS_SPACES = ['shared', 'private'] as const;
 
 export interface TraceOptions {
   /** Replay one access at a time, in the order of the file. */
@@ -22,4 +23,6 @@ export interface TraceOptions {
   readonly columns?: string;
   /** For an address without 0x. */
   readonly addressBase?: 10 | 16;
+  /** Whether one address means the same memory on every core. Default: shared. */
+  readonly addressSpace?: (typeof ADDRESS_SPACES)[number];
 }

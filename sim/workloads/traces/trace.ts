@@ -1,4 +1,5 @@
 import { statSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { MAX_CORES } from '../../../hw/config.js';
 import { parseInRange } from '../../../hw/configure.js';
 import { InputError } from '../../../hw/errors.js';
@@ -8,10 +9,16 @@ import { CoreTrace } from './core-trace.js';
 import { layoutsOf, type Choices } from './detect.js';
 import { TraceFile } from './file.js';
 import { findTraceFiles } from './folder.js';
-import { ANY_FORMAT, OTHER_LAYOUTS } from './formats.js';
+import { ANY_FORMAT, FORMATS, OTHER_LAYOUTS } from './formats.js';
 import { MAX_COMPUTE_CYCLES } from './limits.js';
 import { holdsRecords, readOpening } from './opening.js';
-import { ADDRESS_BASES, TRACE_FORMATS, type TraceFormat, type TraceOptions } from './options.js';
+import {
+  ADDRESS_BASES,
+  ADDRESS_SPACES,
+  TRACE_FORMATS,
+  type TraceFormat,
+  type TraceOptions,
+} from './options.js';
 import { BlockStore, type Tape } from './spool.js';
 
 /** A whole trace, parsed. */
@@ -23,7 +30,7 @@ export interface Trace {
   readonly notes: readonly string[];
 }
 
-type Given = Omit<Choices, 'leading'>;
+type Given = Omit<Choices, 'leading'> & Pick<TraceOptions, 'addressSpace'>;
 
 /** The core of the results for each of a file's core numbers. */
 function renumber(path: string, numbers: readonly number[], notes: string[]): number[] {
@@ -78,6 +85,17 @@ function alignStarts(cores: readonly CoreTrace[], nameOf: (core: number) => stri
   });
 }
 
+/** Separate processes have their stacks and code at the same addresses, which would count as sharing. */
+function notesOnProcesses(folder: string, files: readonly TraceFile[]): string[] {
+  const threads = new Set(files.map(({ slots }) => slots.at(0)?.number));
+  if (files.length < 2 || threads.size > 1) return [];
+  const { format } = files[0].layout;
+  if (!FORMATS[format].perProcess) return [];
+  return [
+    `${folder}: a ${format} file usually records a whole process, but these are replayed as threads that share memory; add --address-space private if they are separate programs, or --address-space shared if not`,
+  ];
+}
+
 function readFiles(paths: readonly string[], given: Given): Trace {
   const [store, isOne] = [new BlockStore(), paths.length === 1];
   const notes: string[] = [];
@@ -85,6 +103,13 @@ function readFiles(paths: readonly string[], given: Given): Trace {
   const layouts = layoutsOf(openings, { ...given, leading: isOne ? 'core' : 'time' }, notes);
   const files = layouts.map((layout, i) => layout && new TraceFile(openings[i], layout, store));
   notes.push(...files.flatMap((file) => file?.notes ?? []));
+  if (!given.addressSpace)
+    notes.push(
+      ...notesOnProcesses(
+        dirname(paths[0]),
+        files.flatMap((file) => file ?? []),
+      ),
+    );
   const trace = isOne
     ? fromOneFile(paths[0], files[0], store, notes)
     : { cores: paths.map((path, i) => onlyCoreOf(path, files[i], store)), notes };
@@ -103,7 +128,7 @@ function readFolder(folder: string, given: Given): Trace {
 }
 
 /** The library's callers have no flag parser before them. */
-function checked({ traceFormat, columns, addressBase }: TraceOptions): Given {
+function checked({ traceFormat, columns, addressBase, addressSpace }: TraceOptions): Given {
   const among = (choices: readonly string[], value: unknown, flag: string) =>
     value === undefined ? undefined : parseInRange({ kind: 'choice', choices }, value, flag);
   const base = among(ADDRESS_BASES, addressBase, '--address-base');
@@ -111,11 +136,12 @@ function checked({ traceFormat, columns, addressBase }: TraceOptions): Given {
     traceFormat: among(TRACE_FORMATS, traceFormat, '--trace-format') as TraceFormat | undefined,
     columns: columns === undefined ? undefined : parseColumns(String(columns), '--columns'),
     addressBase: base === undefined ? undefined : base === '10' ? 10 : 16,
+    addressSpace: among(ADDRESS_SPACES, addressSpace, '--address-space') as Given['addressSpace'],
   };
 }
 
 /** Reads all of a trace, so that a bad line is reported before a long run and not in the middle of it. */
-export function readTrace(path: string, options: TraceOptions = {}): Trace {
+export function readTrace(path: string, options: TraceOptions = {}): Trace & { readonly isPrivate: boolean } {
   const given = checked(options);
   const status = reading(path, () => statSync(path));
   if (!status.isFile() && !status.isDirectory())
@@ -125,5 +151,5 @@ export function readTrace(path: string, options: TraceOptions = {}): Trace {
   const trace = status.isDirectory() ? readFolder(path, given) : readFiles([path], given);
   if (trace.cores.every((core) => core.records === 0))
     throw new InputError(`${path} holds no trace; its lines should read ${ANY_FORMAT}`);
-  return trace;
+  return { ...trace, isPrivate: given.addressSpace === 'private' };
 }
