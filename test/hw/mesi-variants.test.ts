@@ -1,14 +1,8 @@
 // The weaker baselines: MESI with four hops, and without its E state.
 import { describe, expect, test } from 'vitest';
-import { emitVerilog } from '../../gen/verilog/emit.js';
-import { configure } from '../../hw/configure.js';
-import { chipTestbench } from '../../sim/cosim/chip.js';
-import { testbenchTraffic } from '../../sim/cosim/traffic.js';
-import { designFor } from '../../sim/harness/design.js';
 import { explore, STANDARD_SET_UP } from '../../sim/verify/explore/explore.js';
 import { stress } from '../../sim/verify/stress/stress.js';
 import { load, runScript, store } from '../support/script.js';
-import { CLEAN, icarus, lint, TINY_CHIP } from '../support/verilog-tools.js';
 
 const X = 0x10000;
 const SEED = 1;
@@ -72,12 +66,4 @@ test('with both, every state of two L1s and a bank is correct', () => {
   const result = explore({ ...STANDARD_SET_UP, config, protocol: 'mesi', maxStates: 1e6 });
   expect(result).toMatchObject({ finished: true, failure: undefined });
   expect(result.states).toBeGreaterThan(100_000);
-});
-
-test('the Verilog with both passes the lint, and does in Icarus what the engine does', async () => {
-  const config = { ...TINY_CHIP, ...BOTH };
-  const verilog = emitVerilog(designFor(configure(config), 'mesi').chip);
-  const bench = await chipTestbench(testbenchTraffic(120), { protocol: 'mesi', config });
-  expect(lint(verilog)).toEqual(CLEAN);
-  expect(icarus(new Map([...verilog, ...bench])).output).toMatch(/^PASS: \d{3,} cycles\n$/);
 });

@@ -5,7 +5,6 @@ import { spawnSync } from './children.js';
 import { scratchFolder } from './scratch-files.js';
 
 export const CLEAN = { status: 0, output: '' };
-export const OSU018 = '/usr/share/qflow/tech/osu018/osu018_stdcells.lib';
 
 /** The exit status and all that the tool printed. A missing tool throws. */
 export function runTool(folder, command, ...args) {

@@ -1,32 +1,17 @@
-// Makes sure that the tools the tests need are present. With the rights to, it installs those that are not.
+// Makes sure that the tools a tier of tests needs are present, and installs the others if it has the rights.
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, isAbsolute, join } from 'node:path';
-
-/** A command or a file, and the Debian packages that bring it. */
-const NEEDS = {
-  'g++': 'g++',
-  make: 'make',
-  verilator: 'verilator',
-  iverilog: 'iverilog',
-  'riscv64-linux-gnu-gcc': 'gcc-riscv64-linux-gnu libc6-dev-riscv64-cross',
-  'riscv64-linux-gnu-g++': 'g++-riscv64-linux-gnu',
-  go: 'golang-go',
-  chromium: 'chromium fonts-liberation',
-  munged: 'munge',
-  slurmctld: 'slurmctld',
-  slurmd: 'slurmd',
-  sbatch: 'slurm-client',
-  'qemu-riscv64': 'qemu-user',
-  '/usr/share/qflow/tech/osu018/osu018_stdcells.lib': 'qflow-tech-osu018',
-};
+import { needsOf } from './tiers.js';
 
 const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];
 /** @param {string} name */
 const present = (name) =>
   isAbsolute(name) ? existsSync(name) : folders.some((folder) => existsSync(join(folder, name)));
 
-const missing = Object.entries(NEEDS).flatMap(([name, packages]) => (present(name) ? [] : [packages]));
+const missing = Object.entries(needsOf(process.argv[2])).flatMap(([name, packages]) =>
+  present(name) ? [] : [packages],
+);
 if (missing.length > 0) {
   const install = `apt-get update && apt-get install -y --no-install-recommends ${missing.join(' ')}`;
   const root = process.getuid?.() === 0;

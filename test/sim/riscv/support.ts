@@ -8,6 +8,9 @@ import { openProgram, shareHost } from '../../../sim/riscv/program.js';
 import { execFileSync, spawnSync } from '../../support/children.js';
 import { runOnIdealMemory } from '../../support/ideal-memory.js';
 import { scratchFile } from '../../support/scratch-files.js';
+import { requireTier } from '../../support/tier.js';
+
+requireTier('tools', 'the RISC-V tools');
 
 const PROGRAMS = fileURLToPath(new URL('programs', import.meta.url));
 const INCLUDE = fileURLToPath(new URL('../../../sim/riscv/include', import.meta.url));

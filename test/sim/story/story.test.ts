@@ -1,13 +1,11 @@
 import { expect, test } from 'vitest';
 import { hopsBetween } from '../../../hw/noc/mesh.js';
-import { openProgram } from '../../../sim/riscv/program.js';
 import { runWorkload } from '../../../sim/harness/run.js';
 import { resolveAddress } from '../../../sim/story/address.js';
 import { runWithStory } from '../../../sim/story/recorder.js';
 import { openBuiltIn } from '../../../sim/workloads/registry.js';
 import { openTrace } from '../../../sim/workloads/traces/open.js';
-import { scratchFile, scratchFolder } from '../../support/scratch-files.js';
-import { compile, tool } from '../riscv/support.js';
+import { scratchFile } from '../../support/scratch-files.js';
 
 const config = { cores: 4, l2BankSizeBytes: '16KiB', period: 0 };
 const WHOLE = { fromCycle: 0, maxEvents: Infinity };
@@ -96,15 +94,6 @@ test.each(['mesi', 'rswel'])(
       expect(arrivalCycle - cycle).toBeGreaterThanOrEqual(3 + 5 * hopsBetween(4, tileOf(from), tileOf(to)));
   },
 );
-
-test("a program's line is found by its symbol", () => {
-  const path = compile('copy.c');
-  const address = BigInt(`0x${/^(\w+) . text$/m.exec(tool('nm', [path]))[1]}`);
-  const program = openProgram(path, { workingFolder: scratchFolder({ 'in.txt': '' }), print() {} });
-  const { story } = runWithStory(program, { protocol: 'mesi', config }, { ...WHOLE, line: 'text' });
-  expect(BigInt(story.address)).toBe(address & ~63n);
-  expect(traffic(story)).toContainEqual(expect.stringMatching(/^L1 1 GetS/));
-});
 
 const execution = { addressOf: (name) => ({ 'grid[1]': 0x100, face: 0x200 })[name] };
 

@@ -3,7 +3,7 @@ import { runWorkload } from '../../../sim/harness/run.js';
 import { LOG_ENTRY_BYTES, randomProgram } from './random-code.js';
 import { assemble, buildFile, openCapturing, run, runOnQemu } from './support.js';
 
-/** A longer campaign: SWEL_RISCV_SEEDS=100 npx vitest run test/sim/riscv/instructions.test.ts */
+/** A longer campaign: SWEL_RISCV_SEEDS=100 npx vitest run test/sim/riscv/instructions.tools.test.ts */
 const SEEDS = Array.from({ length: Number(process.env.SWEL_RISCV_SEEDS ?? 2) }, (_, i) => i + 1);
 
 function build(seed, copies, rounds) {

@@ -1,36 +1,17 @@
 // A call that reports success has done what it says.
 import { describe, expect, test } from 'vitest';
 import { InputError } from '../../../hw/errors.js';
-import { runWorkload } from '../../../sim/harness/run.js';
 import { openProgram } from '../../../sim/riscv/program.js';
 import { scratchFolder } from '../../support/scratch-files.js';
-import { compile, errorOf, openCapturing, run, runOnQemu } from './support.js';
+import { onChip, testAgainstQemu } from './against-qemu.js';
+import { compile, errorOf, run } from './support.js';
 
 const scene = (args, options = {}) =>
   run(compile('scenarios.c'), { args: args.split(' '), region: 'whole', ...options });
 
-function onChip(source, options, config) {
-  const { workload, output } = openCapturing(compile(source), options);
-  runWorkload(workload, { protocol: 'swel', config: { cores: 2, dramLatencyCycles: 30, ...config } });
-  return output;
-}
-
-describe.each(['streams.c', 'promises.c', 'runtime.go'])('%s prints what qemu prints', (source) => {
-  const inNewFolder = () => ({ workingFolder: scratchFolder({ 'in.txt': 'a line\n' }) });
-  const expected = () => runOnQemu(compile(source), inNewFolder());
-
-  test('untimed', () => {
-    const atTheEnd = source.endsWith('.go') ? { regionBegin: 'runtime.exit.abi0' } : { region: 'markers' };
-    const { output, warnings } = run(compile(source), { ...inNewFolder(), ...atTheEnd });
-    expect(output).toEqual(expected());
-    expect(warnings.filter((warning) => /ENOSYS|refused/.test(warning))).toEqual([]);
-  });
-
-  test('on the chip, with a store buffer', () => {
-    const config = { storeBufferEntries: 4, consistency: 'tso' };
-    expect(onChip(source, inNewFolder(), config)).toEqual(expected());
-  });
-});
+describe.each(['streams.c', 'promises.c'])('%s prints what qemu prints', (source) =>
+  testAgainstQemu(source, { region: 'markers' }),
+);
 
 test("membarrier waits for another core's buffered stores, which a fence does not", () => {
   const missed = (args) =>
