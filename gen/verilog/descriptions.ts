@@ -4,6 +4,9 @@ import { identifier } from './labels.js';
 
 /** Past this, a name leaves operands out and ends in `etc`. */
 const MAX_LENGTH = 56;
+/** A name has no room for what lies deeper, or for more operands. */
+const MOST_LEVELS = 100;
+const MOST_OPERATORS = 100;
 
 const WORDS: Partial<Record<Operator, string>> = {
   add: 'plus',
@@ -24,7 +27,7 @@ interface Description {
 
 const compound = (text: string): Description => ({ text, compound: true });
 const unique = <T>(items: readonly T[]) => [...new Set(items)];
-const isChoice = ({ op, args }: Node) => op === 'eq' && args[1].op === 'constant';
+export const isChoice = ({ op, args }: Node): boolean => op === 'eq' && args[1].op === 'constant';
 const isConstant = (node: Node): node is ConstantNode => node.op === 'constant';
 
 /** As many of the items as fit, and at least one. `more` says that there are others besides. */
@@ -47,11 +50,13 @@ function sharedWords(names: readonly string[]): string {
 
 export class Descriptions {
   private readonly known = new Map<Node, Description>();
+  private levels = 0;
 
   /** `nameOf` gives the name that the author gave a node. */
   constructor(
     private readonly merge: (node: Node) => Node,
     private readonly nameOf: (node: Node) => string | undefined,
+    private readonly stageEnds: ReadonlySet<Node>,
   ) {}
 
   of(node: Node): string {
@@ -60,7 +65,12 @@ export class Descriptions {
 
   private describe(node: Node): Description {
     let description = this.known.get(node);
-    if (!description) this.known.set(node, (description = this.given(node) ?? this.fromOperands(node)));
+    if (description) return description;
+    if (this.stageEnds.has(node) && !this.isOpaque(node)) return { text: `${node.op}_stage` };
+    if (this.levels === MOST_LEVELS) return { text: this.nameOf(node) ?? 'etc' };
+    this.levels++;
+    this.known.set(node, (description = this.given(node) ?? this.fromOperands(node)));
+    this.levels--;
     return description;
   }
 
@@ -148,7 +158,8 @@ export class Descriptions {
     const visit = (node: Node) => {
       if (seen.has(node)) return;
       seen.add(node);
-      if (node.op === root.op && !this.isOpaque(node)) node.args.slice(from).forEach(visit);
+      const opens = node.op === root.op && !this.isOpaque(node) && !this.stageEnds.has(node);
+      if (opens && seen.size - leaves.length <= MOST_OPERATORS) node.args.slice(from).forEach(visit);
       else leaves.push(node);
     };
     root.args.slice(from).forEach(visit);
@@ -158,10 +169,11 @@ export class Descriptions {
   private chain(node: Node): Description {
     const all = this.leavesOf(node);
     // The arms of a `switchOn` also say which values the subject does not have.
+    const choices = all.filter(isChoice);
     const isImplied = ({ op, args: [test] }: Node) =>
       op === 'not' &&
       isChoice(test) &&
-      all.some((other) => other !== test && isChoice(other) && other.args[0] === test.args[0]);
+      choices.some((other) => other !== test && other.args[0] === test.args[0]);
     const leaves = node.op === 'and' ? all.filter((leaf) => !isImplied(leaf)) : all;
     const [subject] = leaves[0].args;
     const testsSubject = (leaf: Node) => isChoice(leaf) && leaf.args[0] === subject;

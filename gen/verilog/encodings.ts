@@ -1,15 +1,28 @@
 // Which values of a design belong to an enumeration, so that a plain number beside one can be given its name.
+import { createHash } from 'node:crypto';
 import type { Definition, Encoding, Memory, Node } from '../../hw/hdl/netlist.js';
 import { clockedNodes, definitionsOf, probedNodes } from '../../hw/hdl/traverse.js';
 
 /** The operations that pass a value on as it is. */
 const CARRIERS = ['input', 'wire', 'register', 'port', 'mux', 'slice', 'read', 'sramData'];
 
+/** The search for what was packed into some bits gives up past these. It only finds names for numbers. */
+const MOST_PLACES = 2000;
+const MOST_NESTED_SEARCHES = 100;
+
 const keys = new WeakMap<Encoding, string>();
 
 /** Enumerations that were declared alike are one. */
-export const keyOf = (encoding: Encoding): string =>
-  keys.get(encoding) ?? keys.set(encoding, JSON.stringify([encoding.name, encoding.names])).get(encoding)!;
+export function keyOf(encoding: Encoding): string {
+  if (!keys.has(encoding))
+    keys.set(
+      encoding,
+      createHash('sha256')
+        .update(JSON.stringify([encoding.name, encoding.names]))
+        .digest('base64'),
+    );
+  return keys.get(encoding)!;
+}
 
 /** Values that are copied to one another or compared. */
 class Family {
@@ -18,7 +31,7 @@ class Family {
   /** One of them comes from arithmetic or logic, so it may be a number that only shares a wire with the others. */
   computed = false;
   /** Those that are cut from a wider value, and whether their origins have been looked into. */
-  readonly slices: Node[] = [];
+  slices: Node[] = [];
   traced = false;
 
   get root(): Family {
@@ -31,7 +44,8 @@ class Family {
     if (other === this) return;
     other.parent = this;
     this.computed ||= other.computed;
-    this.slices.push(...other.slices.splice(0));
+    if (other.slices.length > this.slices.length) [this.slices, other.slices] = [other.slices, this.slices];
+    for (const slice of other.slices.splice(0)) this.slices.push(slice);
     for (const [key, encoding] of other.encodings) this.encodings.set(key, encoding);
   }
 
@@ -46,6 +60,8 @@ export class Encodings {
   private readonly families = new Map<Holder, Family>();
   /** What each holder is a plain copy of, in this cycle or an earlier one. */
   private readonly sources = new Map<Holder, Holder[]>();
+  private isEmpty = true;
+  private searches = 0;
 
   constructor(top: Definition) {
     const definitions = definitionsOf(top);
@@ -58,10 +74,14 @@ export class Encodings {
   /** Undefined if it has none, or might have several. */
   of(node: Node): Encoding | undefined {
     if (node.op === 'constant') return node.encoding;
+    if (this.isEmpty) return undefined;
     const family = this.familyOf(node);
-    if (family.encodings.size === 0 && !family.computed && !family.traced) {
+    const untraced = family.encodings.size === 0 && !family.computed && !family.traced;
+    if (untraced && this.searches < MOST_NESTED_SEARCHES) {
       family.traced = true;
+      this.searches++;
       for (const slice of family.slices) this.mark(slice, this.packedInto(slice));
+      this.searches--;
     }
     return family.encoding;
   }
@@ -76,7 +96,9 @@ export class Encodings {
   }
 
   private mark(holder: Holder, encoding: Encoding | undefined): void {
-    if (encoding) this.familyOf(holder).encodings.set(keyOf(encoding), encoding);
+    if (!encoding) return;
+    this.familyOf(holder).encodings.set(keyOf(encoding), encoding);
+    this.isEmpty = false;
   }
 
   /** A constant joins no family, since unrelated values may share it. */
@@ -132,7 +154,7 @@ export class Encodings {
       const known = node?.width === slice.width ? this.of(node) : undefined;
       const next = known ? [] : this.originsOf(holder, low, slice.width);
       if (known) packed.encodings.set(keyOf(known), known);
-      if (!next) return undefined;
+      if (!next || places.length + next.length > MOST_PLACES) return undefined;
       places.push(...next);
     }
     return packed.encoding;

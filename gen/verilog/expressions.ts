@@ -1,6 +1,7 @@
 // Writes one node as a Verilog expression. Operands have the width of their result, so Verilog's rules for
 // extending an expression to its context never apply, and every result wraps where the netlist's does.
 import { bitsFor, MAX_WIDTH } from '../../hw/hdl/bits.js';
+import { deep } from '../../hw/hdl/deep.js';
 import type { ConstantNode, Node, ReadNode } from '../../hw/hdl/netlist.js';
 import { compute } from '../../hw/hdl/semantics.js';
 import { bitsOf, literal } from './text.js';
@@ -34,15 +35,15 @@ const knownValues = new WeakMap<Node, bigint | undefined>();
 /** The value of a node that is constant once the wires in it are seen through. */
 function knownValue(node: Node): bigint | undefined {
   if (knownValues.has(node)) return knownValues.get(node);
-  let value: bigint | undefined;
-  if (node.op === 'constant') value = node.value;
-  else if (node.op === 'wire') value = knownValue(node.args[0]);
-  else if (!('name' in node) && node.op !== 'read') {
-    const values = node.args.map(knownValue);
-    if (values.every((each) => each !== undefined)) value = compute(node, values);
-  }
-  knownValues.set(node, value);
-  return value;
+  return deep(() => knownValues.set(node, evaluate(node)).get(node));
+}
+
+function evaluate(node: Node): bigint | undefined {
+  if (node.op === 'constant') return node.value;
+  if (node.op === 'wire') return knownValue(node.args[0]);
+  if ('name' in node || node.op === 'read') return undefined;
+  const values = node.args.map(knownValue);
+  return values.every((each) => each !== undefined) ? compute(node, values) : undefined;
 }
 
 /** Lint tools warn of a comparison whose range decides it. */

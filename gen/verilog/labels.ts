@@ -22,7 +22,7 @@ export class Labels {
   /** Declares the enumerations that have come into use since the last call, and lists their members that have not. */
   takeDeclarations(): { lines: string[]; unused: string[] } {
     const inOrder = this.undeclared.sort(([a], [b]) => (nameIn(a) < nameIn(b) ? -1 : 1));
-    const taken = { lines: paragraphs(...inOrder), unused: [...this.unused] };
+    const taken = { lines: paragraphs(inOrder), unused: [...this.unused] };
     this.undeclared = [];
     this.unused.clear();
     return taken;

@@ -1,6 +1,7 @@
 // The combinational logic of one module: which values get a signal of their own, and which bits nothing reads.
+import { deep } from '../../hw/hdl/deep.js';
 import type { ConstantNode, Memory, Node, ReadNode, WireNode } from '../../hw/hdl/netlist.js';
-import { Descriptions } from './descriptions.js';
+import { Descriptions, isChoice } from './descriptions.js';
 import type { Encodings } from './encodings.js';
 import { Expressions, type Context } from './expressions.js';
 import type { Labels } from './labels.js';
@@ -11,13 +12,14 @@ import { mergeTwins } from './twins.js';
 
 /** A tree of this many muxes reads better as `if` and `else` than as `?:`. */
 const MIN_BRANCHES = 3;
+/** Deeper logic is written in stages, each with a signal, since the parsers of Verilog have stacks too. */
+const MOST_LEVELS = 300;
 
 const isNamed = (node: Node) => 'name' in node;
 
 /** So short that it is clearer repeated than named. */
 function isBrief(node: Node): boolean {
-  if (node.op === 'not') return isBrief(node.args[0]);
-  if (node.op === 'eq') return node.args[1].op === 'constant' && isBrief(node.args[0]);
+  for (let levels = 0; levels < 4 && (node.op === 'not' || isChoice(node)); levels++) node = node.args[0];
   return node.op === 'constant' || node.op === 'slice' || isNamed(node);
 }
 
@@ -35,6 +37,9 @@ export class Logic implements Context, Printer {
   private uses = new Map<Node, number>();
   /** Unnamed nodes that a signal carries. */
   private readonly carriers = new Map<Node, string>();
+  /** The levels of logic between a node and the signals that it reads, and the nodes at which those became too many. */
+  private readonly levels = new Map<Node, number>();
+  private readonly stageEnds = new Set<Node>();
   private readonly wireOf = new Map<Node, WireNode>();
   private readonly unreadBits = new Map<string, { width: number; bits: bigint }>();
   private readonly readFiles = new Set<Memory>();
@@ -53,6 +58,7 @@ export class Logic implements Context, Printer {
     this.descriptions = new Descriptions(
       this.merge,
       (node) => ('name' in node ? node : this.wireOf.get(node))?.name,
+      this.stageEnds,
     );
   }
 
@@ -64,19 +70,42 @@ export class Logic implements Context, Printer {
   /** Says which expressions are about to be written, so that what they share is written once. */
   expect(roots: readonly Node[]): void {
     this.uses = new Map();
-    const visit = (node: Node) => {
+    const pending = roots.map(this.merge);
+    for (const root of pending) this.levelsOf(root);
+    for (let node; (node = pending.pop());) {
       const before = this.uses.get(node) ?? 0;
       this.uses.set(node, before + 1);
       // What a negation denies gets the wire, so that one name serves for both.
-      const repeats = node.op === 'not' && !this.wireOf.has(node);
-      if ((before === 0 || repeats) && !isNamed(node) && !this.carriers.has(node)) node.args.forEach(visit);
-    };
-    roots.map(this.merge).forEach(visit);
+      const repeats = node.op === 'not' && !this.wireOf.has(node) && !this.stageEnds.has(node);
+      if ((before === 0 || repeats) && !isNamed(node) && !this.carriers.has(node))
+        for (const arg of node.args) pending.push(arg);
+    }
+  }
+
+  /** The signals that break up what is expected and too deep. Each comes after those that it reads. */
+  stages(): string[] {
+    return this.section(() => {
+      for (const node of this.stageEnds)
+        if (!this.carriers.has(node) && !this.wireOf.has(node)) this.addTemporary(node);
+      return [];
+    });
+  }
+
+  private levelsOf(node: Node): number {
+    if (isNamed(node)) return 0;
+    return (
+      this.levels.get(node) ??
+      deep(() => {
+        const levels = 1 + node.args.reduce((most, arg) => Math.max(most, this.levelsOf(arg)), 0);
+        if (levels >= MOST_LEVELS) this.stageEnds.add(node);
+        return this.levels.set(node, levels % MOST_LEVELS).get(node)!;
+      })
+    );
   }
 
   /** Whether only one place needs this mux, which may then become a branch there. */
   readonly opens = (mux: Node): boolean =>
-    this.uses.get(mux) === 1 && !this.carriers.has(mux) && !this.wireOf.has(mux);
+    this.uses.get(mux) === 1 && !this.carriers.has(mux) && !this.wireOf.has(mux) && !this.stageEnds.has(mux);
 
   /** Whether the value is written as statements, which needs a `reg`. */
   branches(node: Node): boolean {
@@ -93,7 +122,9 @@ export class Logic implements Context, Printer {
   defines(wire: WireNode): boolean {
     const value = this.merge(wire.args[0]);
     const owner = this.wireOf.get(value);
-    return owner ? owner === wire : !isBrief(value) && this.uses.get(value) === 1;
+    return owner
+      ? owner === wire
+      : !isBrief(value) && this.uses.get(value) === 1 && !this.stageEnds.has(value);
   }
 
   /** The lines that `write` returns, after the temporaries they need. */
@@ -168,7 +199,7 @@ export class Logic implements Context, Printer {
     const lines = this.branches(node)
       ? [`reg ${range(node.width)}${name};`, ...this.alwaysBlock(name, node)]
       : [`wire ${range(node.width)}${name} = ${this.expressions.define(node)};`];
-    this.pending.push(...lines);
+    for (const line of lines) this.pending.push(line);
     this.carriers.set(node, name);
     this.track(name, node.width);
     return name;

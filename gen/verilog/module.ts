@@ -58,23 +58,24 @@ class ModuleWriter {
     for (const name of ['clock', 'reset']) logic.track(name, 1);
     for (const signal of [...inputs, ...internal]) logic.track(scope.of(signal), signal.width);
 
-    const hardware = paragraphs(
+    const hardware = paragraphs([
+      logic.stages(),
       this.combinationalLogic(),
       ...instances.map((child) => this.instance(child)),
       ...memories.map((memory) => (memory.kind === 'sram' ? this.sram(memory) : this.registerFile(memory))),
       ...groups.map((group) => this.registers(group)),
-    );
+    ]);
     const files = memories.filter((memory) => memory.kind === 'registerFile');
     const unreadFiles = files.filter((file) => !logic.isRead(file)).map((file) => `${scope.of(file)}[0]`);
     const parameters = this.labels.takeDeclarations();
     const sink = this.sink('unused', [...logic.takeUnread(), ...unreadFiles, ...parameters.unused]);
     const checks = withProbes ? probeLines(definition, scope, logic) : [];
     const probeParameters = this.labels.takeDeclarations();
-    const probes = paragraphs(
+    const probes = paragraphs([
       probeParameters.lines,
       checks,
       this.sink('unusedByProbes', [...logic.takeUnread(), ...probeParameters.unused]),
-    );
+    ]);
 
     const declare = (signal: (typeof internal)[number]) => {
       const kind = signal.op === 'register' || this.procedural.has(signal) ? 'reg' : 'wire';
@@ -89,7 +90,7 @@ class ModuleWriter {
         ...inputs.map((port) => `input ${declare(port)}`),
         ...outputs.map((port) => `output ${declare(port)}`),
       ],
-      paragraphs(
+      paragraphs([
         parameters.lines,
         [
           ...internal.filter((signal) => signal.op === 'register').map((signal) => `${declare(signal)};`),
@@ -99,7 +100,7 @@ class ModuleWriter {
         hardware,
         sink,
         probes.length > 0 ? ['`ifndef SYNTHESIS', ...probes, '`endif'] : [],
-      ),
+      ]),
     );
   }
 
@@ -128,7 +129,7 @@ class ModuleWriter {
         if ((register.resetValue !== undefined) !== resets) continue;
         const next = this.logic.merge(register.next);
         const test = opens(next) ? next.args[0] : undefined;
-        byTest.set(test, [...(byTest.get(test) ?? []), register]);
+        (byTest.get(test) ?? byTest.set(test, []).get(test)!).push(register);
       }
       return [...byTest.values()].map((registers) => {
         const assignments = registers.map((register) => ({

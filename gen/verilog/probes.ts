@@ -13,6 +13,7 @@ export function probeLines({ assertions, counters }: Definition, scope: Scope, l
     ...assertions.flatMap(({ failed, fields }) => [failed, ...fields.map((field) => field.node)]),
     ...counters.flatMap(({ enable, amount }) => [enable, amount]),
   ]);
+  const stages = logic.stages();
 
   const check = ({ failed, message, fields }: Assertion) => {
     const formats = fields.map(
@@ -38,5 +39,5 @@ export function probeLines({ assertions, counters }: Definition, scope: Scope, l
       ]),
     ];
   };
-  return paragraphs(checks, ...counters.map((each) => logic.section(() => count(each))));
+  return paragraphs([stages, checks, ...counters.map((each) => logic.section(() => count(each)))]);
 }

@@ -24,7 +24,8 @@ interface Arm {
 
 interface Case {
   readonly subject: Node;
-  readonly arms: ReadonlyMap<bigint, Arm>;
+  /** The last comes first. */
+  readonly arms: Map<bigint, Arm>;
   readonly otherwise: readonly Statement[];
 }
 
@@ -40,7 +41,7 @@ export function statementsOf(assignments: readonly Assignment[], opens: (mux: No
     const { value, holds } = assignment;
     if (value === holds) continue;
     if (value.op !== 'mux' || !opens(value)) plain.push(assignment);
-    else byTest.set(value.args[0], [...(byTest.get(value.args[0]) ?? []), assignment]);
+    else (byTest.get(value.args[0]) ?? byTest.set(value.args[0], []).get(value.args[0])!).push(assignment);
   }
   const branches = [...byTest].map(([test, group]) => {
     const arm = (side: number) =>
@@ -58,23 +59,28 @@ const only = (statements: readonly Statement[]) => (statements.length === 1 ? st
 /** A chain of tests of one value against different constants is a `case`. */
 function asCase(first: Branch): Branch | Case {
   const [subject] = first.test.args;
-  const arms = new Map<bigint, Arm>();
-  // A value that an earlier arm has taken never gets this far.
-  const add = (arm: Arm) => arms.has(arm.label.value) || arms.set(arm.label.value, arm);
   const labelOf = (choice: Node) => choice.args[1] as ConstantNode;
+  const leading: Arm[] = [];
   let otherwise: readonly Statement[] = [first];
-  for (let next = only(otherwise); next; next = only(otherwise)) {
-    if ('subject' in next && next.subject === subject) next.arms.forEach(add);
-    else if ('test' in next && isChoice(next.test, subject))
-      add({ label: labelOf(next.test), body: next.ifTrue });
-    else break;
-    otherwise = 'subject' in next ? next.otherwise : next.ifFalse;
+  let next = only(otherwise);
+  for (; next && 'test' in next && isChoice(next.test, subject); next = only(otherwise)) {
+    leading.push({ label: labelOf(next.test), body: next.ifTrue });
+    otherwise = next.ifFalse;
   }
+  // The chain may go on as a case already, which this one then replaces.
+  const rest = next && 'subject' in next && next.subject === subject ? next : undefined;
+  const arms = rest?.arms ?? new Map<bigint, Arm>();
+  if (rest) otherwise = rest.otherwise;
   // Elaboration folds the last link of a chain, `subject == k ? 1 : 0`, into its test.
   const last = only(otherwise);
   if (last && 'target' in last && isChoice(last.value, subject)) {
-    add({ label: labelOf(last.value), body: [{ ...last, value: constantNode(1n, 1) }] });
+    leading.push({ label: labelOf(last.value), body: [{ ...last, value: constantNode(1n, 1) }] });
     otherwise = [{ ...last, value: constantNode(0n, 1) }];
+  }
+  // A value that an earlier arm has taken never gets to a later one.
+  for (const arm of leading.reverse()) {
+    arms.delete(arm.label.value);
+    arms.set(arm.label.value, arm);
   }
   return arms.size >= MIN_CASE_ARMS ? { subject, arms, otherwise } : first;
 }
@@ -130,7 +136,7 @@ export function ifElse(
 function printCase({ subject, arms, otherwise }: Case, printer: Printer): string[] {
   const fallback = printStatements(otherwise, printer);
   const byText = new Map<string, { labels: Node[]; body: string[] }>();
-  for (const arm of arms.values()) {
+  for (const arm of [...arms.values()].reverse()) {
     const body = printStatements(arm.body, printer);
     const text = body.join('\n');
     byText.set(text, { labels: [...(byText.get(text)?.labels ?? []), arm.label], body });

@@ -1,12 +1,21 @@
 // Pieces of Verilog syntax, and their layout.
 const LINE_WIDTH = 110;
+/** Icarus refuses a number of more than 16,000 digits. Pieces of this size also keep the lines short. */
+const LITERAL_BITS = 256;
 
 /** Ends in a space, unless it is empty. */
 export const range = (width: number): string => (width === 1 ? '' : `[${width - 1}:0] `);
 
 export function literal(value: bigint | number, width: number): string {
   if (width === 1) return `1'b${value}`;
-  return value < 256 ? `${width}'d${value}` : `${width}'h${value.toString(16)}`;
+  if (value < 256) return `${width}'d${value}`;
+  const digits = value.toString(16);
+  if (4 * digits.length <= LITERAL_BITS) return `${width}'h${digits}`;
+  const pieces: string[] = [];
+  let rest = BigInt(value);
+  for (; rest >> BigInt(LITERAL_BITS); rest >>= BigInt(LITERAL_BITS))
+    pieces.push(literal(BigInt.asUintN(LITERAL_BITS, rest), LITERAL_BITS));
+  return `{${[literal(rest, width - pieces.length * LITERAL_BITS), ...pieces.reverse()].join(', ')}}`;
 }
 
 export const bitsOf = (name: string, low: number, width: number): string =>
@@ -39,7 +48,7 @@ export const instantiation = (
 ];
 
 /** Joins groups of lines, with an empty line between those that have any. */
-export const paragraphs = (...groups: readonly (readonly string[])[]): string[] =>
+export const paragraphs = (groups: readonly (readonly string[])[]): string[] =>
   groups.filter((group) => group.length > 0).flatMap((group, i) => (i > 0 ? ['', ...group] : group));
 
 function wrap(line: string): string[] {

@@ -1,5 +1,6 @@
 // The expressions as the Verilog has them. What an author built more than once is there once, a plain number beside an
 // enumeration is one of its members, and some bits of a bundle's field are taken from the field.
+import { deep } from '../../hw/hdl/deep.js';
 import type { Node } from '../../hw/hdl/netlist.js';
 import { keyOf, type Encodings } from './encodings.js';
 import { byMembers } from './selections.js';
@@ -9,6 +10,7 @@ const COMPARISONS = ['eq', 'ltu'];
 /** Returns a function that gives one node for all that are built alike. The netlist stays as it is. */
 export function mergeTwins(encodings: Encodings): (node: Node) => Node {
   const merged = new Map<Node, Node>();
+  const choices = new Map<Node, Node>();
   const byShape = new Map<string, Node>();
   const numbers = new Map<object, number>();
   const numberOf = (item: object) => numbers.get(item) ?? numbers.set(item, numbers.size).size - 1;
@@ -36,9 +38,16 @@ export function mergeTwins(encodings: Encodings): (node: Node) => Node {
 
   function merge(node: Node): Node {
     if ('name' in node) return node;
-    let result = merged.get(node);
-    if (result) return result;
-    result = rebuilt(byMembers(node, encodings));
+    return merged.get(node) ?? deep(() => keep(node, rebuilt(rewritten(node))));
+  }
+
+  /** Remembered, so that `deep` finds the same operands when it runs a step again. */
+  function rewritten(node: Node): Node {
+    if (node.op !== 'mux') return node;
+    return choices.get(node) ?? choices.set(node, byMembers(node, encodings)).get(node)!;
+  }
+
+  function keep(node: Node, result: Node): Node {
     // A mux that two trees shared could be a branch of neither.
     if (result.op !== 'mux') {
       const shape = `${result.op} ${result.width} ${detail(result)} ${result.args.map(numberOf)}`;

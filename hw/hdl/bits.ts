@@ -104,7 +104,7 @@ export class Bits {
 
   /** True if the value equals one of `choices`. */
   isOneOf(...choices: Value[]): Bits {
-    return any(...choices.map((choice) => this.eq(choice)));
+    return choices.reduce<Bits>((some, choice) => some.or(this.eq(choice)), constant(0, 1));
   }
   isZero(): Bits {
     return this.width === 1 ? this.not() : this.eq(0);
@@ -178,14 +178,14 @@ export class Bits {
 }
 
 /** Most significant first, as in Verilog. */
-export function concat(...parts: Bits[]): Bits {
-  const node = concatNode(parts.map((part) => part.node));
+export const concat = (...parts: Bits[]): Bits => join(parts.toReversed());
+
+/** Least significant first: the inverse of `split`. */
+export function join(parts: readonly Bits[]): Bits {
+  const node = concatNode(parts.map((part) => part.node).reverse());
   checkWidth(node.width);
   return new Bits(node);
 }
-
-/** Least significant first: the inverse of `split`. */
-export const join = (parts: readonly Bits[]): Bits => concat(...parts.toReversed());
 
 export const condition = (value: Value): Bits => fit(value, 1, () => 'a condition');
 

@@ -1,27 +1,30 @@
 // The module under construction: its names, and the assignments and branches that become its muxes.
-import type { Definition, Named, Node, RegisterNode, WireNode } from './netlist.js';
+import { DONT_CARE, driversOf, UNDRIVEN, type Driver, type Statement, type Target } from './drivers.js';
+import type { Definition, Named, Node } from './netlist.js';
 import { constantNode, operatorNode } from './nodes.js';
 import { HdlError, Source } from './source.js';
 
-export type Target = WireNode | RegisterNode;
-type Statement = { target: Target; value: Node } | { test: Node; ifTrue: Block; ifFalse: Block };
+export { DONT_CARE };
 
 export class Block {
   readonly statements: Statement[] = [];
-  /** Assigned here or in a branch within. */
+  /** Assigned here or in a branch within, other than an `elseWhen`. */
   readonly assigned = new Set<Target>();
+  /** The arms of the `elseWhen`s that follow from it. Their parent is its own, so that a long chain is not deep. */
+  readonly continuations: Block[] = [];
 
   /** `active` is 1 in the cycles in which the block applies. */
   constructor(
     readonly active: Node,
     readonly parent?: Block,
   ) {}
-}
 
-/** The default of a wire whose value does not matter where nothing sets it. It then costs no mux. */
-export const DONT_CARE = Symbol('do not care');
-const UNDRIVEN = Symbol('undriven');
-type Driver = Node | typeof DONT_CARE | typeof UNDRIVEN;
+  assigns(target: Target): boolean {
+    const blocks: Block[] = [this];
+    for (const block of blocks) blocks.push(...block.continuations);
+    return blocks.some(({ assigned }) => assigned.has(target));
+  }
+}
 
 let current: Builder | undefined;
 
@@ -75,17 +78,19 @@ export class Builder {
 
   assign(target: Target, value: Node): void {
     if (!this.defaults.has(target)) throw new HdlError(`${target.name} belongs to another module`);
-    if (this.block.assigned.has(target))
+    if (this.block.assigns(target))
       throw new HdlError(`${target.name} is driven twice: this always overrides an earlier assignment`);
     this.block.statements.push({ target, value });
     for (let block: Block | undefined = this.block; block; block = block.parent) block.assigned.add(target);
   }
 
-  /** Adds a two-way branch to `block`, and returns its arms. */
-  branch(block: Block, test: Node): [Block, Block] {
-    const arm = (taken: Node) => new Block(operatorNode('and', 1, [block.active, taken]), block);
+  /** Adds a two-way branch to `block`, and returns its arms. An `elseWhen` is one that `continues` a chain. */
+  branch(block: Block, test: Node, continues: boolean): [Block, Block] {
+    const parent = continues ? block.parent : block;
+    const arm = (taken: Node) => new Block(operatorNode('and', 1, [block.active, taken]), parent);
     const [ifTrue, ifFalse] = [arm(test), arm(operatorNode('not', 1, [test]))];
     block.statements.push({ test, ifTrue, ifFalse });
+    if (continues) block.continuations.push(ifTrue, ifFalse);
     return [ifTrue, ifFalse];
   }
 
@@ -97,7 +102,7 @@ export class Builder {
   }
 
   private connectDrivers(): void {
-    const drivers = lower(this.block, (target) => this.defaults.get(target) ?? UNDRIVEN);
+    const drivers = driversOf(this.block, (target) => this.defaults.get(target) ?? UNDRIVEN);
     for (const [target, fallback] of this.defaults) {
       const driver = drivers.get(target) ?? fallback;
       if (driver === UNDRIVEN) {
@@ -109,33 +114,4 @@ export class Builder {
       else target.next = node;
     }
   }
-}
-
-/** The drivers of what `block` assigns, given those before it. The last assignment that applies wins. */
-function lower(block: Block, before: (target: Target) => Driver): Map<Target, Driver> {
-  const drivers = new Map<Target, Driver>();
-  const soFar = (target: Target): Driver => drivers.get(target) ?? before(target);
-  for (const statement of block.statements) {
-    if ('target' in statement) {
-      drivers.set(statement.target, statement.value);
-      continue;
-    }
-    const [ifTrue, ifFalse] = [lower(statement.ifTrue, soFar), lower(statement.ifFalse, soFar)];
-    for (const target of new Set([...ifTrue.keys(), ...ifFalse.keys()])) {
-      const after = (arm: Map<Target, Driver>): Driver => arm.get(target) ?? soFar(target);
-      drivers.set(target, merge(target, statement.test, after(ifTrue), after(ifFalse)));
-    }
-  }
-  return drivers;
-}
-
-function merge(target: Target, test: Node, a: Driver, b: Driver): Driver {
-  if (test.op === 'constant') return test.value ? a : b;
-  if (a === UNDRIVEN || b === UNDRIVEN) return UNDRIVEN;
-  if (a === DONT_CARE) return b;
-  if (b === DONT_CARE) return a;
-  const node = operatorNode('mux', a.width, [test, a, b]);
-  // It needs a wire only if later assignments fall back on it, in several branches.
-  if (![test, a, b].includes(node)) node.hint = { name: 'default', parent: target };
-  return node;
 }

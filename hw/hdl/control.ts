@@ -7,12 +7,12 @@ export interface Branches {
   otherwise(body: () => void): void;
 }
 
-function branch(block: Block, test: Value, body: () => void): Branches {
+function branch(block: Block, test: Value, body: () => void, continues = false): Branches {
   const module = builder();
-  const [ifTrue, ifFalse] = module.branch(block, condition(test).node);
+  const [ifTrue, ifFalse] = module.branch(block, condition(test).node, continues);
   module.within(ifTrue, body);
   return {
-    elseWhen: (nextTest, nextBody) => branch(ifFalse, nextTest, nextBody),
+    elseWhen: (nextTest, nextBody) => branch(ifFalse, nextTest, nextBody, true),
     otherwise: (lastBody) => module.within(ifFalse, lastBody),
   };
 }

@@ -15,7 +15,8 @@ export function enumeration<const Name extends string>(
   title?: string,
 ): Enumeration<Name> {
   if (title !== undefined) checkName(title);
-  const clash = names.find((name, i) => names.indexOf(name) < i || name === 'width' || name === 'names');
+  const taken = new Set(['width', 'names']);
+  const clash = names.find((name) => taken.has(name) || !taken.add(name));
   if (clash) throw new HdlError(`an enumeration cannot take the name ${clash}, which is in use`);
   const width = bitsFor(names.length);
   const encoding = width > 0 ? { name: title, names } : undefined;

@@ -63,24 +63,43 @@ export function concatNode(parts: readonly Node[]): Node {
   return folded({ op: 'concat', width: args.reduce((sum, part) => sum + part.width, 0), args });
 }
 
+/** For a concatenation, the lowest bit of each part. */
+const partLows = new WeakMap<Node, number[]>();
+
+/** The parts of a concatenation that have some of its bits from `low` up to `high`, each with its own lowest bit. */
+function partsWithin(node: Node, low: number, high: number): [Node, number][] {
+  let top = node.width;
+  const lows = partLows.get(node) ?? node.args.map((part) => (top -= part.width));
+  partLows.set(node, lows);
+  let first = 0;
+  for (let last = lows.length - 1; first < last;) {
+    const middle = (first + last) >> 1;
+    if (lows[middle] < high) last = middle;
+    else first = middle + 1;
+  }
+  const parts: [Node, number][] = [];
+  for (let i = first; i < lows.length && lows[i] + node.args[i].width > low; i++)
+    parts.push([node.args[i], lows[i]]);
+  return parts;
+}
+
 /** `fieldName` says that these bits are a field of a bundle. */
 export function sliceNode(node: Node, low: number, width: number, fieldName?: string): Node {
   if (width === node.width) return node;
-  if (node.op !== 'concat') {
+  if (node.op !== 'concat' || width === 0) {
     const [whole, start, outer] =
       node.op === 'slice' ? [node.args[0], node.low + low, node.field] : [node, low];
     const field = fieldName === undefined ? outer : { name: fieldName, low: start, width };
     return folded({ op: 'slice', width, args: [whole], low: start, field });
   }
-  let top = node.width;
-  return concatNode(
-    node.args.flatMap((part) => {
-      const bottom = top - part.width;
-      const from = Math.max(low, bottom);
-      const to = Math.min(low + width, top);
-      top = bottom;
-      const name = to - from === width ? fieldName : undefined;
-      return to > from ? [sliceNode(part, from - bottom, to - from, name)] : [];
-    }),
-  );
+  const pieces: Node[] = [];
+  const pending: [Node, number][] = [[node, 0]];
+  for (let next; (next = pending.pop());) {
+    const [part, bottom] = next;
+    const [from, to] = [Math.max(low - bottom, 0), Math.min(low + width - bottom, part.width)];
+    if (part.op === 'concat' && to - from < part.width)
+      for (const [inner, at] of partsWithin(part, from, to)) pending.push([inner, bottom + at]);
+    else pieces.push(sliceNode(part, from, to - from, to - from === width ? fieldName : undefined));
+  }
+  return concatNode(pieces.reverse());
 }

@@ -53,3 +53,13 @@ export function probedNodes({ assertions, counters, reports }: Definition): Node
     ...[...assertions, ...reports].flatMap((probe) => probe.fields.map((field) => field.node)),
   ];
 }
+
+const positions = new WeakMap<readonly Node[], Map<Node, number>>();
+
+/** As `indexOf`, in constant time, for a list of ports that is complete. */
+export function positionIn(ports: readonly Node[], port: Node): number {
+  let known = positions.get(ports);
+  if (known?.size !== ports.length)
+    positions.set(ports, (known = new Map(ports.map((each, i) => [each, i]))));
+  return known.get(port)!;
+}

@@ -1,6 +1,7 @@
 // A hash of all that decides what the compiler makes of a netlist.
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
+import { deep } from '../../hw/hdl/deep.js';
 import type { Definition, Memory, Node } from '../../hw/hdl/netlist.js';
 import { clockedNodes, definitionsOf, probedNodes, signalsOf } from '../../hw/hdl/traverse.js';
 
@@ -38,15 +39,13 @@ function shapeOf(memory: Memory): unknown[] {
 function describe(definition: Definition, all: readonly Definition[]): string {
   const numbers = new Map<Node, number>();
   const lines: string[] = [];
-  const numberOf = (node: Node): number => {
-    let number = numbers.get(node);
-    if (number === undefined) {
-      // A port's arguments only tell of paths through its instance.
-      const args = node.op === 'port' ? [] : node.args.map(numberOf);
-      numbers.set(node, (number = lines.push(`${node.op} ${node.width} ${args.join()} ${detailOf(node)}`)));
-    }
-    return number;
+  const add = (node: Node): number => {
+    // A port's arguments only tell of paths through its instance.
+    const args = node.op === 'port' ? [] : node.args.map(numberOf);
+    numbers.set(node, lines.push(`${node.op} ${node.width} ${args.join()} ${detailOf(node)}`));
+    return lines.length;
   };
+  const numberOf = (node: Node): number => numbers.get(node) ?? deep(() => add(node));
   const { name, inputs, outputs, memories, instances, assertions, counters, reports } = definition;
   const lists = [inputs, outputs, signalsOf(definition), clockedNodes(definition), probedNodes(definition)];
   return JSON.stringify([

@@ -1,7 +1,8 @@
 // The compiled code keeps no wires. This works them out from its state on demand, and again only after a change.
+import { deep } from '../../hw/hdl/deep.js';
 import type { Definition, Instance, NamedNode, Node } from '../../hw/hdl/netlist.js';
 import { compute } from '../../hw/hdl/semantics.js';
-import { signalsOf } from '../../hw/hdl/traverse.js';
+import { positionIn, signalsOf } from '../../hw/hdl/traverse.js';
 import type { Span } from './compile/program.js';
 import type { Runtime } from './ports.js';
 import type { PlacedInstance } from './program.js';
@@ -16,13 +17,16 @@ class Cell {
 
   read(reader?: Cell): bigint {
     if (reader) this.readers.add(reader);
-    return (this.value ??= this.evaluate(this));
+    return this.value ?? deep(() => (this.value = this.evaluate(this)));
   }
 
   forget(): void {
-    if (this.value === undefined) return;
-    this.value = undefined;
-    for (const reader of this.readers) reader.forget();
+    const stale: Cell[] = [this];
+    for (let cell; (cell = stale.pop());) {
+      if (cell.value === undefined) continue;
+      cell.value = undefined;
+      for (const reader of cell.readers) stale.push(reader);
+    }
   }
 }
 
@@ -30,6 +34,7 @@ interface Scope {
   readonly prefix: string;
   readonly state: PlacedInstance;
   readonly cells: Map<Node, Cell>;
+  instances?: Map<string, Instance>;
 }
 
 const signals = new WeakMap<Definition, Map<string, NamedNode>>();
@@ -95,7 +100,8 @@ export class Inspector {
   private parentOf({ prefix }: Scope): [Scope, Instance] {
     const cut = prefix.lastIndexOf('.', prefix.length - 2) + 1;
     const parent = this.scope(prefix.slice(0, cut));
-    return [parent, parent.state.definition.instances.find(({ name }) => name === prefix.slice(cut, -1))!];
+    parent.instances ??= new Map(parent.state.definition.instances.map((each) => [each.name, each]));
+    return [parent, parent.instances.get(prefix.slice(cut, -1))!];
   }
 
   private entry(span: Span, entry: number): Cell {
@@ -113,9 +119,8 @@ export class Inspector {
   }
 
   private cell(scope: Scope, node: Node): Cell {
-    let cell = scope.cells.get(node);
-    if (!cell) scope.cells.set(node, (cell = this.makeCell(scope, node)));
-    return cell;
+    const { cells } = scope;
+    return cells.get(node) ?? deep(() => cells.set(node, this.makeCell(scope, node)).get(node)!);
   }
 
   private makeCell(scope: Scope, node: Node): Cell {
@@ -133,7 +138,7 @@ export class Inspector {
         const span = held.get(node.name);
         if (span) return this.entry(span, 0);
         const [parent, instance] = this.parentOf(scope);
-        return this.cell(parent, instance.inputs[definition.inputs.findIndex((input) => input === node)]);
+        return this.cell(parent, instance.inputs[positionIn(definition.inputs, node)]);
       }
     }
     const args = node.args.map((arg) => this.cell(scope, arg));

@@ -1,7 +1,8 @@
 // The reference semantics of a netlist: slow, and short enough to check by eye.
+import { deep } from '../../hw/hdl/deep.js';
 import type { Counter, Definition, Field, Instance, Memory, Node } from '../../hw/hdl/netlist.js';
 import { compute } from '../../hw/hdl/semantics.js';
-import { signalsOf } from '../../hw/hdl/traverse.js';
+import { positionIn, signalsOf } from '../../hw/hdl/traverse.js';
 import {
   AssertionFailure,
   type InputPort,
@@ -39,9 +40,7 @@ class Scope {
   }
 
   value(node: Node): bigint {
-    let value = this.settled.get(node);
-    if (value === undefined) this.settled.set(node, (value = this.evaluate(node)));
-    return value;
+    return this.settled.get(node) ?? deep(() => this.settled.set(node, this.evaluate(node)).get(node)!);
   }
 
   address(memory: Memory, node: Node): number {
@@ -73,7 +72,7 @@ class Scope {
         return node.value;
       case 'input':
         if (!this.parent) return this.held.get(node) ?? 0n;
-        return this.parent.scope.value(this.parent.instance.inputs[this.definition.inputs.indexOf(node)]);
+        return this.parent.scope.value(this.parent.instance.inputs[positionIn(this.definition.inputs, node)]);
       case 'register':
       case 'sramData':
         return this.held.get(node) ?? 0n;

@@ -1,5 +1,6 @@
 // Merges pieces into tasks. A large task runs needlessly often, and a small one is not worth the cost of waking it.
 import type { Piece } from './pieces.js';
+import { inGroups } from './sequence.js';
 import type { Place } from './words.js';
 
 /** In operations: to find a task awake and start it, and to remember a word for another task. */
@@ -68,9 +69,7 @@ class Clustering {
     const ranked = this.clusters.map((each) => ({ pieces: each.pieces, rank: ancestors(each) }));
     const groups = ranked.sort((a, b) => a.rank - b.rank).map(({ pieces }) => pieces);
     // Neighbours in this order can always be merged, whether or not they have anything in common.
-    const count = Math.min(most, groups.length);
-    const boundary = (i: number) => Math.floor((i * groups.length) / count);
-    return Array.from({ length: count }, (_, i) => groups.slice(boundary(i), boundary(i + 1)).flat());
+    return inGroups(groups, most);
   }
 
   private add(own: Cluster): void {

@@ -5,7 +5,7 @@ import { BASE } from './expressions.js';
 import { placesReadAfterUpdate } from './hazards.js';
 import { BLOCK } from './layout.js';
 import type { Plan, Task } from './partition.js';
-import { schedule } from './schedule.js';
+import { schedule, type Statement } from './schedule.js';
 import { Phase, PHASES } from './unit.js';
 import { WORD_BYTES } from './words.js';
 
@@ -15,26 +15,28 @@ const TASKS_PER_TEST = 6;
 /** `define` adds a function to the module, and returns its number. */
 export function emitPhase(plan: Plan, phase: Phase, define: (code: Code, task?: Task) => number): number {
   const tasks = plan.tasks.filter((task) => task.phase === phase);
-  const bodies = new Map(tasks.map((task) => [task, schedule(task.effects)]));
-  const deferred = placesReadAfterUpdate([...bodies.values()].flat());
+  const bodies = new Map(tasks.map((task) => [task, task.runs.map(schedule)]));
+  const deferred = placesReadAfterUpdate([...bodies.values()].flat(2));
   const code = new Code([I32], []);
   const emitter = new TaskEmitter(code, plan, deferred);
   const { now, next } = emitter;
   const anyAwake = (bits: bigint) => code.get(now).with(I64, 'and', bits).with(I64, 'ne', 0);
 
   // V8 allocates registers poorly in a very large function, and optimises only the functions that run often.
-  const callTask = (task: Task) => {
+  const call = (task: Task, body: readonly Statement[]) => {
     const own = new Code([I32], [I64, I64]);
     const inner = new TaskEmitter(own, plan, deferred);
-    inner.statements(bodies.get(task)!, task);
+    inner.statements(body, task);
     code.get(BASE).call(define(own.get(inner.now).get(inner.next), task));
     for (const awake of [next, now]) code.get(awake).op(I64, 'or').set(awake);
   };
   const runEach = (some: readonly Task[]) => {
-    for (const task of some) anyAwake(task.bit).if(() => callTask(task));
+    for (const task of some)
+      anyAwake(task.bit).if(() => bodies.get(task)!.forEach((body) => call(task, body)));
   };
   code.get(BASE).load(I64, BLOCK.awake).set(now);
-  if (tasks.length === 1) emitter.statements(bodies.get(tasks[0])!, tasks[0]);
+  if (tasks.length === 1 && tasks[0].runs.length === 1)
+    emitter.statements(bodies.get(tasks[0])![0], tasks[0]);
   else if (tasks.length < 2 * TASKS_PER_TEST) runEach(tasks);
   else
     for (let first = 0; first < tasks.length; first += TASKS_PER_TEST) {

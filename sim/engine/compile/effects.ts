@@ -1,6 +1,10 @@
 // What a unit's code does with the words that it computes, and under which conditions.
 import { isConstant, isZero, type Place, type Word } from './words.js';
 
+/** An enable of more conditions, or a register of more muxes, is computed as a value. */
+const MOST_CONDITIONS = 64;
+const MOST_MUXES = 300;
+
 /** Holds when the one-bit `test` equals `value`. */
 export interface Condition {
   readonly test: Word;
@@ -53,17 +57,25 @@ export const triggersOf = (action: Action): Set<Word> =>
  * Recovers the nest of `when`s behind an enable; undefined if it never holds. The members of `tests` stay whole, so
  * that the guard shares its branches with the muxes that they steer.
  */
-export function guardOf(test: Word, tests: ReadonlySet<Word>, value = true): Condition[] | undefined {
-  const both = (first?: Condition[], second?: Condition[]) => first && second && [...first, ...second];
-  const [a, b, c] = test.args;
-  if (isConstant(test)) return isZero(test) === value ? undefined : [];
-  if (test.op === 'not') return guardOf(a, tests, !value);
-  if (value && !tests.has(test)) {
-    if (test.op === 'and') return both(guardOf(a, tests), guardOf(b, tests));
-    if (test.op === 'mux' && isZero(c)) return both([{ test: a, value: true }], guardOf(b, tests));
-    if (test.op === 'mux' && isZero(b)) return both([{ test: a, value: false }], guardOf(c, tests));
+export function guardOf(enable: Word, tests: ReadonlySet<Word>): Condition[] | undefined {
+  const guard: Condition[] = [];
+  const pending: Condition[] = [{ test: enable, value: true }];
+  const both = (first: Word, value: boolean, second: Word) =>
+    pending.push({ test: second, value: true }, { test: first, value });
+  for (let next; (next = pending.pop());) {
+    if (guard.length + pending.length >= MOST_CONDITIONS) return [{ test: enable, value: true }];
+    const { test, value } = next;
+    const [a, b, c] = test.args;
+    const opens = value && !tests.has(test);
+    if (isConstant(test)) {
+      if (isZero(test) === value) return undefined;
+    } else if (test.op === 'not') pending.push({ test: a, value: !value });
+    else if (opens && test.op === 'and') both(a, true, b);
+    else if (opens && test.op === 'mux' && isZero(c)) both(a, true, b);
+    else if (opens && test.op === 'mux' && isZero(b)) both(a, false, c);
+    else guard.push(next);
   }
-  return [{ test, value }];
+  return guard;
 }
 
 export interface Assignment {
@@ -75,6 +87,11 @@ export interface Assignment {
 
 /** Turns a register's muxes back into assignments, of which the last that applies wins, and none where it holds. */
 export function assignmentsOf(next: Word, current: Word): Assignment[] {
+  const muxes = new Set([next]);
+  for (const { args } of muxes) {
+    for (const arm of args.slice(1)) if (arm.op === 'mux') muxes.add(arm);
+    if (muxes.size > MOST_MUXES) return [{ guard: [], value: next, overrides: false }];
+  }
   // For a mux that may hold the register: the nearest word that every way of holding it passes through.
   const fallbacks = new Map<Word, Word | undefined>();
   const mayHold = (word: Word) => word === current || fallbackOf(word) !== undefined;

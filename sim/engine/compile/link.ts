@@ -72,7 +72,7 @@ const instancesIn = (unit: Unit): Unit[] => [
   ...unit.children.flatMap((child) => instancesIn(child.unit)),
 ];
 const heightOf = ({ children }: Unit): number =>
-  1 + Math.max(0, ...children.map(({ unit }) => heightOf(unit)));
+  1 + children.reduce((most, { unit }) => Math.max(most, heightOf(unit)), 0);
 
 function mostGroups(top: Unit): number {
   const instances = instancesIn(top);
@@ -133,7 +133,7 @@ class Linker {
     for (const site of working) for (const outlet of site.plan.unit.outlets) this.listListeners(site, outlet);
 
     const image = new Int32Array(this.allocate(0) / 4);
-    const effects = working.flatMap(({ plan }) => plan.tasks.flatMap((task) => task.effects));
+    const effects = working.flatMap(({ plan }) => plan.tasks.flatMap((task) => task.runs.flat()));
     const updates = this.allocate(2 * effects.length * UPDATE.bytes);
     const sent = this.allocate(effects.filter(({ outlet }) => outlet).length * SENT.bytes);
     this.contents.set(HEADER.nextSent, sent);

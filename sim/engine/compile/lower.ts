@@ -1,5 +1,7 @@
 // From definitions to units. An instance that cannot or need not be a unit is merged into its parent.
+import { deep } from '../../../hw/hdl/deep.js';
 import type { Definition, Instance, Memory, Node, Sram } from '../../../hw/hdl/netlist.js';
+import { positionIn } from '../../../hw/hdl/traverse.js';
 import { assignmentsOf, guardOf, wordsOf, type Effect } from './effects.js';
 import { mergeLanes } from './lanes.js';
 import { Ports } from './ports.js';
@@ -44,6 +46,15 @@ function hasThroughPath({ inputs, outputs, actions }: Unit): boolean {
     ...coneOf(wordsOf(actions[Phase.Up].flat())).map((word) => word.place),
   ]);
   return inputs.some((input) => sources.has(input));
+}
+
+/** Looks into the concatenations within that are not `known`, since each link of a long chain has nearly all its bits. */
+function partsOf(concatenation: Node, known: ReadonlyMap<Node, Vector>): Node[] {
+  const [parts, pending]: Node[][] = [[], [concatenation]];
+  for (let node; (node = pending.pop());)
+    if (node.op !== 'concat' || known.has(node)) parts.push(node);
+    else for (const arg of node.args) pending.push(arg);
+  return parts.reverse();
 }
 
 /** The unit's own definition, or an instance merged into it. */
@@ -133,9 +144,8 @@ class Lowering {
   }
 
   private value(scope: Scope, node: Node): Vector {
-    let value = scope.values.get(node);
-    if (!value) scope.values.set(node, (value = this.evaluate(scope, node)));
-    return value;
+    const { values } = scope;
+    return values.get(node) ?? deep(() => values.set(node, this.evaluate(scope, node)).get(node)!);
   }
 
   private word(scope: Scope, node: Node): Word {
@@ -147,7 +157,7 @@ class Lowering {
       case 'constant':
         return this.vectors.constant(node.value, node.width);
       case 'input':
-        return scope.input(scope.definition.inputs.indexOf(node));
+        return scope.input(positionIn(scope.definition.inputs, node));
       case 'wire':
         return this.value(scope, node.args[0]);
       case 'register':
@@ -157,11 +167,12 @@ class Lowering {
         return this.unit.read(scope.memories.get(node.memory.name)!, this.word(scope, node.args[0]));
       case 'port': {
         const child = scope.children.get(node.instance);
-        if (child) return this.unit.read(child.outputs[node.instance.outputs.indexOf(node)]);
+        if (child) return this.unit.read(child.outputs[positionIn(node.instance.outputs, node)]);
         return this.value(scope.merged.get(node.instance)!, node.output);
       }
       default: {
-        const args = node.args.map((arg) => this.value(scope, arg));
+        const operands = node.op === 'concat' ? partsOf(node, scope.values) : node.args;
+        const args = operands.map((arg) => this.value(scope, arg));
         if (node.op === 'mux') this.tests.add(args[0][0].op === 'not' ? args[0][0].args[0] : args[0][0]);
         return this.vectors.operate(node, args);
       }

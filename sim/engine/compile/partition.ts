@@ -1,7 +1,8 @@
 // Divides a unit's work into tasks, each of which runs only after something that it reads has changed.
 import { cluster } from './clusters.js';
-import { triggersOf, type Effect } from './effects.js';
+import { triggersOf, type Action, type Effect } from './effects.js';
 import { piecesOf, type Piece } from './pieces.js';
+import { inSequence, isUnwieldy } from './sequence.js';
 import { Phase, PHASES, type Unit } from './unit.js';
 import { coneOf, WORD_BITS, type Place, type Word } from './words.js';
 
@@ -9,7 +10,8 @@ export interface Task {
   readonly phase: Phase;
   /** Its bit in the instance's set of tasks that must run. */
   readonly bit: bigint;
-  readonly effects: readonly Effect[];
+  /** Each is compiled as one function. Only unwieldy logic has more than one. */
+  readonly runs: readonly (readonly Effect[])[];
 }
 
 export interface Plan {
@@ -24,30 +26,36 @@ export interface Plan {
 
 /** Of the 64 tasks that a unit can have, those for each phase before the clock's. */
 const MOST_SETTLING_TASKS = 16;
+/** Clustering takes cubic time. */
+const MOST_PIECES = 2000;
 
 export function partition(unit: Unit): Plan {
   const tasks: Task[] = [];
   const readers = new Map<Place, bigint>();
   const phaseBits = PHASES.map(() => 0n);
-  const add = (phase: Phase, effects: readonly Effect[]) => {
-    const bit = 1n << BigInt(tasks.length);
-    tasks.push({ phase, bit, effects });
-    phaseBits[phase] |= bit;
-    return bit;
-  };
-  if (unit.refresh.length > 0) add(Phase.Up, unit.refresh);
-  for (const phase of PHASES) {
-    const most = phase === Phase.Clock ? WORD_BITS - tasks.length : MOST_SETTLING_TASKS;
-    const groups = readersFirst(cluster(piecesOf(unit.actions[phase]), most));
-    const remembered = remember(unit, groups);
-    for (const pieces of groups) {
-      const effects = effectsOf(unit, pieces, remembered);
-      const bit = add(phase, effects);
-      for (const { place } of coneOf(triggersOf(effects)))
+  const add = (phase: Phase, groups: readonly Piece[][][], wakes: boolean) => {
+    const remembered = remember(unit, groups.flat());
+    for (const group of groups) {
+      const bit = 1n << BigInt(tasks.length);
+      const runs = group.map((pieces) => effectsOf(unit, pieces, remembered));
+      tasks.push({ phase, bit, runs });
+      phaseBits[phase] |= bit;
+      for (const { place } of wakes ? coneOf(triggersOf(runs.flat())) : [])
         if (place) readers.set(place, (readers.get(place) ?? 0n) | bit);
     }
+  };
+  if (unit.refresh.length > 0) add(Phase.Up, inSequence([unit.refresh], 1), false);
+  for (const phase of PHASES) {
+    const most = phase === Phase.Clock ? WORD_BITS - tasks.length : MOST_SETTLING_TASKS;
+    add(phase, tasksOf(unit.actions[phase], most), true);
   }
   return { unit, tasks, readers, phaseBits };
+}
+
+function tasksOf(actions: readonly Action[], most: number): Piece[][][] {
+  const pieces = isUnwieldy(actions) ? undefined : piecesOf(actions);
+  if (!pieces || pieces.length > MOST_PIECES) return inSequence(actions, most);
+  return readersFirst(cluster(pieces, most)).map((group) => [group]);
 }
 
 /** Keeps each group after those whose words it needs. Otherwise it tries to put a place's readers before its writer. */

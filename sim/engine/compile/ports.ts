@@ -7,6 +7,7 @@ import { coneOf, isConstant, surelyDiffers, WORD_BYTES, wordsIn, type Place, typ
 
 /** The most words of logic between a register and an outlet that are repeated at each of the register's assignments. */
 const MOST_MIRROR_WORDS = 8;
+const MOST_MIRRORS = 64;
 
 export class Ports {
   private readonly inlets = new Set<Place>();
@@ -53,8 +54,10 @@ export class Ports {
     value.forEach((word, i) => {
       const send: Effect = { kind: 'send', guard: [], args: [word], offset: i * WORD_BYTES, outlet };
       const source = this.soleRegister(word);
-      if (source) this.mirrors.set(source, [...(this.mirrors.get(source) ?? []), send]);
-      if (source || isConstant(word)) unit.refresh.push(send);
+      const mirrors = (source && this.mirrors.get(source)) ?? [];
+      const mirrored = source && mirrors.length < MOST_MIRRORS;
+      if (mirrored) this.mirrors.set(source, [...mirrors, send]);
+      if (mirrored || isConstant(word)) unit.refresh.push(send);
       else unit.actions[phase].push([send]);
     });
     return { outlet };
@@ -81,7 +84,8 @@ export class Ports {
   }
 
   private soleRegister(word: Word): Word | undefined {
-    const cone = coneOf([word]);
+    let seen = 0;
+    const cone = coneOf([word], () => seen++ <= MOST_MIRROR_WORDS);
     const [load, ...others] = cone.filter(({ op }) => op === 'load');
     const plain = load?.place && this.registers.has(load.place) && load.args[0].op === 'base';
     return plain && others.length === 0 && cone.length <= MOST_MIRROR_WORDS ? load : undefined;

@@ -1,5 +1,6 @@
 // Replaces logic that decodes a few narrow words, such as a state and an event, by look-ups.
 import { wordsOf, type Action, type Condition, type Effect } from './effects.js';
+import { isUnwieldy } from './sequence.js';
 import { bitsOf, ENTRY_BITS, Table, type Keys, type TableSpace } from './tables.js';
 import { PHASES, type Unit } from './unit.js';
 import { coneOf, isConstant, type Word } from './words.js';
@@ -23,6 +24,7 @@ function join(sets: readonly (Keys | undefined)[]): Keys | undefined {
 const nameOf = (keys: Keys) => keys.map(({ id }) => id).join();
 
 export function tabulate(unit: Unit, space: TableSpace): void {
+  if (unit.actions.some(isUnwieldy)) return;
   const tabulator = new Tabulator(unit, space);
   for (const phase of PHASES) unit.actions[phase] = tabulator.actions(unit.actions[phase]);
 }

@@ -71,7 +71,11 @@ export class Vectors {
   }
 
   private slice(parts: readonly Word[], low: number, width: number): Vector {
-    return vectorOf(width, (from, bits) => this.words.extract(parts, low + from, bits));
+    let [first, bottom] = [0, 0];
+    return vectorOf(width, (from, bits) => {
+      while (bottom + parts[first].width <= low + from) bottom += parts[first++].width;
+      return this.words.extract(parts.slice(first, first + bits), low + from - bottom, bits);
+    });
   }
 
   private resize(a: Vector, width: number): Vector {

@@ -39,9 +39,10 @@ export const isConstant = (word: Word): boolean => word.op === 'constant';
 export const isZero = (word: Word): boolean => isConstant(word) && word.value === 0n;
 export const isOnes = (word: Word): boolean => isConstant(word) && word.value === ones(word.width);
 
-export function surelyDiffers(word: Word, other: Word): boolean {
+export function surelyDiffers(word: Word, other: Word, muxLevels = 6): boolean {
   const [a, b, c] = word.args;
-  if (word.op === 'mux') return surelyDiffers(b, other) && surelyDiffers(c, other);
+  if (word.op === 'mux')
+    return muxLevels > 0 && [b, c].every((arm) => surelyDiffers(arm, other, muxLevels - 1));
   if (word.op === 'add' || word.op === 'sub') return a === other && isConstant(b) && !isZero(b);
   return isConstant(word) && isConstant(other) && word !== other;
 }
@@ -181,9 +182,13 @@ export class Words {
   }
 }
 
-/** Everything that `roots` depend on, themselves included, each after its arguments. */
-export function coneOf(roots: Iterable<Word>): Word[] {
-  const found = new Set(roots);
-  for (const word of found) for (const arg of word.args) found.add(arg);
-  return [...found].sort((a, b) => a.id - b.id);
+/** Everything that `roots` depend on, themselves included, each after its arguments. It stops short of what is not `wanted`. */
+export function coneOf(roots: Iterable<Word>, wanted: (word: Word) => boolean = () => true): Word[] {
+  const [found, cone] = [new Set(roots), [] as Word[]];
+  for (const word of found) {
+    if (!wanted(word)) continue;
+    cone.push(word);
+    for (const arg of word.args) found.add(arg);
+  }
+  return cone.sort((a, b) => a.id - b.id);
 }

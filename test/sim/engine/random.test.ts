@@ -1,10 +1,13 @@
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { instancesOf, signalsOf } from '../../../hw/hdl/traverse.js';
+import { isUnwieldy } from '../../../sim/engine/compile/sequence.js';
 import { Engine } from '../../../sim/engine/engine.js';
 import { Interpreter } from '../../../sim/engine/interpreter.js';
 import { AssertionFailure } from '../../../sim/engine/simulator.js';
 import { buildDesign, play, recipes, REPORT } from '../../support/random-netlist.js';
+
+vi.mock('../../../sim/engine/compile/sequence.js', { spy: true });
 
 // For a long campaign: SWEL_RANDOM_RUNS=5000 SWEL_RANDOM_SEED=2 npx vitest run test/sim/engine/random.test.ts
 const seed = Number(process.env.SWEL_RANDOM_SEED ?? 1);
@@ -80,7 +83,10 @@ describe(`random designs (seed ${seed})`, () => {
     ['units within units', nested.map(allMoore), 0, 1],
     ['small modules merged', nested, undefined, 0.5],
     ['modules large enough for many tasks', recipes({ stepsPerModule: 150 }), 0, 0.15],
+    ['logic cut into runs, as if it were too large', recipes({ stepsPerModule: 80 }), 0, 0.15],
   ])('the engine does what the interpreter does, with %s', (name, designs, smallestUnitWords, share) => {
+    vi.mocked(isUnwieldy).mockReset();
+    if (name.includes('too large')) vi.mocked(isUnwieldy).mockReturnValue(true);
     const numRuns = Math.ceil(share * runs);
     let cycles = 0;
     const agrees = (recipe) => {
@@ -103,6 +109,7 @@ describe(`random designs (seed ${seed})`, () => {
   });
 
   test('a second engine carries on from a snapshot as the first does', () => {
+    vi.mocked(isUnwieldy).mockReset();
     const carriesOn = (recipe) => {
       const top = buildDesign(recipe);
       const [first, second] = [new Engine(top), new Engine(top)];
