@@ -30,8 +30,7 @@ export class Breakpoints {
   /** `listener` hears of a thread that is about to run `pc`. With `exact`, in that very cycle and no sooner. */
   add(pc: number, listener: Listener, { exact = false } = {}): void {
     const { code } = this.process;
-    if (!code.contains(pc) || pc % 2 !== 0) return;
-    if (!code.isBreakpoint(pc)) this.process.forgetTranslations(pc, pc + 2);
+    if (pc % 2 !== 0) return;
     code.setBreakpoint(pc);
     this.listeners.set(pc, (this.listeners.get(pc) ?? new Set()).add(listener));
     if (exact) this.exact.add(pc);
@@ -53,11 +52,9 @@ export class Breakpoints {
       if (exact && (ahead || retired > 0)) return Stop.Budget;
       this.hits++;
       for (const listener of this.listeners.get(hart.pc) ?? []) listener(thread);
-      const { pc } = hart;
-      code.fillSlot(pc);
-      let stop = run(1);
-      code.setBreakpoint(pc);
-      if (stop !== Stop.Budget || exact) return stop;
+      let stop = code.withoutBreakpoint(hart.pc, () => run(1));
+      if (stop !== Stop.Budget || exact || retired === budget) return stop;
+      if (hart.pc < window || hart.pc >= window + windowBytes) return Stop.Fetch;
       stop = run(budget - retired);
       if (stop !== Stop.Trap) return stop;
     }

@@ -44,7 +44,7 @@ const MACHINES: Partial<Record<number, string>> = {
   258: 'LoongArch',
 };
 const FileType = { Object: 1, Executable: 2, Shared: 3 };
-export const HeaderType = { Load: 1, Dynamic: 2, Interpreter: 3 };
+export const HeaderType = { Load: 1, Dynamic: 2, Interpreter: 3, Stack: 0x6474e551 };
 const SectionType = { Symbols: 2, DynamicSymbols: 11 };
 export const REBUILD = 'build it with riscv64-linux-gnu-gcc';
 

@@ -1,7 +1,7 @@
 // Gives RISC-V executables, loaders and libraries their addresses.
-import { LINE_BYTES, PAGE_BYTES } from '../../hw/cache/operations.js';
+import { PAGE_BYTES } from '../../hw/cache/operations.js';
 import { InputError } from '../../hw/errors.js';
-import { ElfFile, endOf, HeaderType, type Image, long, REBUILD } from './elf-file.js';
+import { ElfFile, endOf, HeaderType, type Image, IMAGE_LIMIT, long, REBUILD } from './elf-file.js';
 import { SymbolTable } from './symbols.js';
 
 export { endOf, type Image, IMAGE_LIMIT, PROGRAM_HEADER_BYTES, type Segment } from './elf-file.js';
@@ -12,22 +12,18 @@ interface Range {
 }
 
 export interface Executable extends Image {
-  /** Whole lines, from a spare page below all segments, for the kernel's own code, to the end of the program's. */
-  readonly code: Range;
+  /** A spare page below all segments, for the kernel's own code. */
+  readonly kernelCodeAddress: number;
+  /** As it asks for the trampolines of nested functions. */
+  readonly hasExecutableStack: boolean;
   /** If it is dynamically linked: the path of its loader, with a character for each byte. */
   readonly loaderPath?: string;
-  /** If it is dynamically linked: whole pages for its loader and libraries, as all code must lie in one window. */
+  /** If it is dynamically linked: whole pages for its loader and libraries. */
   readonly libraries?: Range;
-  /** That window: like `code`, but with `libraries`. */
-  readonly codeWithLibraries: Range;
   readonly headers: { readonly address: number; readonly count: number };
   readonly symbols: SymbolTable;
 }
 
-const CODE_ADDRESS_LIMIT = 2 ** 31 - 2 ** 21;
-const MAX_CODE_BYTES = 2 ** 27;
-/** The host reserves, though it never touches, five bytes for each. */
-const MAX_WINDOW_BYTES = 2 ** 30;
 const POSITION_INDEPENDENT_BASE = 0x10000;
 const LIBRARIES_BYTES = 2 ** 27 - POSITION_INDEPENDENT_BASE;
 
@@ -42,7 +38,7 @@ export function readElf(bytes: Uint8Array, name: string): Executable {
     !file.ofType(HeaderType.Dynamic).some((entry) => file.saysExecutable(entry))
   )
     file.refuse(`is a shared library, not a program: ${REBUILD}`);
-  // Libraries go below a program that can move, so that its variables do not lie between their code and its own.
+  // Libraries go below a program that can move, and above one that cannot.
   const image = file.image(
     file.isMovable ? POSITION_INDEPENDENT_BASE + (isDynamic ? LIBRARIES_BYTES : 0) : 0,
   );
@@ -51,23 +47,12 @@ export function readElf(bytes: Uint8Array, name: string): Executable {
 
   const start = (Math.floor(segments[0].address / PAGE_BYTES) - 1) * PAGE_BYTES;
   if (start <= 0) file.refuse(`has a segment in the first 8 KiB, which Linux keeps free: ${REBUILD}`);
-  const end = Math.ceil(endOf(segments.findLast((segment) => segment.executable)!) / LINE_BYTES) * LINE_BYTES;
-  if (end > CODE_ADDRESS_LIMIT || end - start > MAX_CODE_BYTES)
-    file.refuse(
-      `must have at most 128 MiB of code, all in the first 2 GiB, as a Linux program does: ${REBUILD}`,
-    );
   const base = file.isMovable
     ? POSITION_INDEPENDENT_BASE
     : Math.ceil(endOf(segments.at(-1)!) / PAGE_BYTES) * PAGE_BYTES;
   const libraries = isDynamic ? { start: base, end: base + LIBRARIES_BYTES } : undefined;
-  const codeWithLibraries = libraries
-    ? { start: Math.min(start, libraries.start - PAGE_BYTES), end: Math.max(end, libraries.end) }
-    : { start, end };
-  if (
-    codeWithLibraries.end > CODE_ADDRESS_LIMIT ||
-    codeWithLibraries.end - codeWithLibraries.start > MAX_WINDOW_BYTES
-  )
-    file.refuse('leaves no room for its libraries within 1 GiB of its code: link it with -pie or -static');
+  if (libraries && libraries.end > IMAGE_LIMIT)
+    file.refuse('leaves no room for its libraries in the first 64 GiB: link it with -pie or -static');
 
   const tableOffset = long(file.header, 32);
   const holder = file
@@ -76,7 +61,18 @@ export function readElf(bytes: Uint8Array, name: string): Executable {
   const address = holder ? long(holder, 16) + bias + tableOffset - long(holder, 8) : 0;
   const headers = { address, count: holder ? file.programHeaders.length : 0 };
   const symbols = new SymbolTable(image.symbolList);
-  return { ...image, code: { start, end }, loaderPath, libraries, codeWithLibraries, headers, symbols };
+  const kernelCodeAddress = Math.min(start, (libraries?.start ?? Infinity) - PAGE_BYTES);
+  const hasExecutableStack = file.ofType(HeaderType.Stack).some((entry) => entry.readUInt32LE(4) & 1);
+  return { ...image, kernelCodeAddress, hasExecutableStack, loaderPath, libraries, headers, symbols };
+}
+
+/** Whether a 32-bit instruction occurs anywhere in an image's code. Constant data that looks like it counts too. */
+export function hasInstruction({ segments }: Image, bits: number): boolean {
+  const wanted = Buffer.from(Uint32Array.of(bits).buffer);
+  return segments.some(
+    ({ executable, contents }) =>
+      executable && Buffer.from(contents.buffer, contents.byteOffset, contents.length).includes(wanted),
+  );
 }
 
 /** Places a dynamic loader at the start of `room`. Throws InputError unless `bytes` hold one. */

@@ -1,6 +1,8 @@
 import { CheckFailure } from '../../hw/errors.js';
 import type { Execution, RunContext } from '../harness/workload.js';
+import { type CoreKernel, coreKernelsOf } from './core-kernel.js';
 import { PAGE_COUNT } from './cpu/tlb.js';
+import { hasInstruction } from './elf.js';
 import type { FileChange } from './host/file-changes.js';
 import type { Output } from './host/output.js';
 import type { Launch } from './linux/process.js';
@@ -9,7 +11,6 @@ import { type Bounds, boundsOf, type RegionOptions } from './region/options.js';
 import { scoutFor } from './region/scout.js';
 import { beginsWithThread } from './region/tracker.js';
 import { hex, nameOf } from './symbols.js';
-import { TimedCore } from './timed-core.js';
 import { Tracee } from './tracee.js';
 import { runUntimed } from './untimed.js';
 
@@ -28,7 +29,7 @@ export function executionsOf(launch: Launch, options: RegionOptions) {
 
 /** One run of a program: untimed up to its warm-up, on the chip through its region, and untimed again to its end. */
 class ProgramExecution implements Execution {
-  readonly streams: TimedCore[] = [];
+  readonly streams: readonly CoreKernel[];
   readonly warmsUp: boolean;
   private tracee: Tracee;
 
@@ -50,8 +51,7 @@ class ProgramExecution implements Execution {
     const { process, region } = this.tracee;
     process.clock.onChip = true;
     this.warmsUp = region.phase === 'before';
-    for (let core = 0; core < context.cores; core++)
-      this.streams.push(new TimedCore(this.tracee, core, this.streams));
+    this.streams = coreKernelsOf(this.tracee);
   }
 
   symbolAt(address: number): string | undefined {
@@ -104,8 +104,12 @@ class ProgramExecution implements Execution {
   private reachRegion(): number {
     const { process, region } = this.tracee;
     const { bounds } = region;
-    const { code, argv, dynamic } = this.launch;
-    if (!beginsWithThread(bounds) || dynamic || CLONE_INSTRUCTIONS.some((bits) => code.includes(bits))) {
+    const { executable, argv, dynamic } = this.launch;
+    if (
+      !beginsWithThread(bounds) ||
+      dynamic ||
+      CLONE_INSTRUCTIONS.some((bits) => hasInstruction(executable, bits))
+    ) {
       const instructions = runUntimed(this.tracee, { until: () => region.phase !== 'before' });
       if (process.exitStatus === undefined) return instructions;
       this.checkStatus();

@@ -9,7 +9,6 @@ import { checkReachable, readable, toHostPath } from './host/paths.js';
 import { usualSysroots } from './host/sysroot.js';
 import { Sysroot } from './linux/files/sysroot.js';
 import type { Launch } from './linux/launch.js';
-import { codeOf } from './linux/loader.js';
 import { type ProgramOptions, STACK_SIZE_RANGE } from './options.js';
 
 const MAX_FILE_BYTES = 2 ** 30;
@@ -36,7 +35,6 @@ export function prepare(path: string, options: ProgramOptions): Launch {
   const loader = loaderOf(executable, path, sysroot);
   return {
     executable,
-    code: codeOf(executable),
     dynamic: loader !== undefined,
     loader,
     path: realPath(path, path),

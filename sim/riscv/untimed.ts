@@ -1,11 +1,12 @@
 // Runs the parts of a program outside its region, straight on memory.
-import { perform } from '../harness/perform.js';
-import { Step, StepKind } from '../harness/workload.js';
-import { DataAccess } from './cpu/access.js';
+import { PAGE_BYTES } from '../../hw/cache/operations.js';
+import { DataAccessRecord } from './cpu/assembly.js';
+import { NativeStep } from './cpu/native-step.js';
 import { Stop } from './cpu/stop.js';
+import { accessFault, fetchFault } from './linux/diagnosis.js';
 import { deliverSignal } from './linux/signals.js';
 import type { Thread } from './linux/thread.js';
-import { beginAccess, checkFetch, trap } from './linux/traps.js';
+import { trap } from './linux/traps.js';
 import type { Tracee } from './tracee.js';
 import { runTranslated } from './translate/run.js';
 
@@ -23,10 +24,10 @@ export function runUntimed(
   { until = () => false, maxInstructions = Infinity }: Limits = {},
 ): number {
   const { process, breakpoints } = tracee;
-  const { code, scheduler, context, clock, space } = process;
+  const { code, scheduler, context, clock, space, processor } = process;
   const { tlb } = space;
-  const access = new DataAccess();
-  const step = new Step();
+  const access = Object.assign(new DataAccessRecord(processor.arena), { tlb: tlb.address });
+  const step = new NativeStep(processor.arena);
   let instructions = 0;
 
   /** A turn ends at a trap, after which the thread may no longer be running. */
@@ -34,24 +35,30 @@ export function runUntimed(
     const { hart } = thread;
     // Another thread may have written the word since.
     hart.reservedPage = -1;
-    for (let left = Math.min(TURN_INSTRUCTIONS, maxInstructions - instructions); left > 0; left--) {
-      const { start: window, sizeBytes: windowBytes } = code;
+    access.hart = hart.address;
+    for (let left = Math.min(TURN_INSTRUCTIONS, maxInstructions - instructions); left > 0;) {
       let stop = runTranslated(hart, code, tlb, process.translations.untimed, left);
-      if (stop === Stop.Trap)
-        stop = breakpoints.resume(thread, { tlb, budget: left, window, windowBytes, ahead: false });
+      if (stop === Stop.Fetch) throw fetchFault(process, thread);
+      if (stop === Stop.Trap) {
+        const window = hart.pc - (hart.pc & (PAGE_BYTES - 1));
+        stop = breakpoints.resume(thread, {
+          tlb,
+          budget: left,
+          window,
+          windowBytes: PAGE_BYTES,
+          ahead: false,
+        });
+      }
       left -= hart.justRetired;
       hart.retired += hart.justRetired;
       clock.skip(hart.justRetired);
       if (stop === Stop.Budget) return;
-      if (stop === Stop.Fetch) return checkFetch(process, thread);
+      if (stop === Stop.Fetch) continue;
+      left--;
       clock.skip(1);
       if (stop === Stop.Trap) return trap(tracee, thread);
-      beginAccess(process, thread, access);
-      do {
-        access.issue(step);
-        if (step.kind === StepKind.Access) perform(step, space.contents(step.page));
-      } while (!access.complete(step));
-      hart.retired++;
+      if (!processor.native.accessAtOnce(access.address, step.address))
+        throw accessFault(process, thread, step);
       if (until()) return;
     }
   }

@@ -5,22 +5,24 @@ import { allocate } from './host';
 
 const ENTRIES = 1 << 15;
 
+/** An entry has a block's place in these low bits, and its program counter in the rest. */
+const PLACE_BITS = 24;
+
 /** A direct-mapped cache from a program counter to a block's place in the table of functions. */
 @unmanaged
 export class BlockCache {
   /** 0 if it does not have the block. */
-  find(pc: i32): u32 {
-    const entry = this.entryOf(pc);
-    return select(load<u32>(entry, 4), 0, load<i32>(entry) == pc);
+  find(pc: i64): u32 {
+    const entry = load<i64>(this.entryOf(pc));
+    return select(u32(entry) & ((1 << PLACE_BITS) - 1), 0, entry >> PLACE_BITS == pc);
   }
 
-  put(pc: i32, block: u32): void {
-    store<i32>(this.entryOf(pc), pc);
-    store<u32>(this.entryOf(pc), block, 4);
+  put(pc: i64, block: u32): void {
+    store<i64>(this.entryOf(pc), (pc << PLACE_BITS) | block);
   }
 
-  private entryOf(pc: i32): usize {
-    return changetype<usize>(this) + 8 * ((pc >> 1) & (ENTRIES - 1));
+  private entryOf(pc: i64): usize {
+    return changetype<usize>(this) + 8 * ((u32(pc) >> 1) & (ENTRIES - 1));
   }
 }
 
@@ -28,12 +30,12 @@ export function newCache(): BlockCache {
   return changetype<BlockCache>(allocate(8 * ENTRIES));
 }
 
-export function findBlock(cache: BlockCache, pc: i32): u32 {
-  return cache.find(pc);
+export function findBlock(cache: BlockCache, pc: f64): u32 {
+  return cache.find(i64(pc));
 }
 
-export function putBlock(cache: BlockCache, pc: i32, block: u32): void {
-  cache.put(pc, block);
+export function putBlock(cache: BlockCache, pc: f64, block: u32): void {
+  cache.put(i64(pc), block);
 }
 
 export function stopOf(outcome: i32): i32 {

@@ -1,14 +1,16 @@
 /** The state of one RISC-V hardware thread. Its registers follow the fields, 8 bytes each. */
 @unmanaged
 export class Hart {
-  pc: i32;
+  pc: i64;
+  /** The last indirect jump, to blame if its target cannot be fetched. */
+  jumpedFrom: i64;
   /** fflags and frm. */
   flags: i32;
   dynamicRounding: i32;
-  /** The address of the access or the jump at which it stopped. */
+  /** The address of the access at which it stopped, or the target of that jump. */
   addressLow: i32;
   addressHigh: i32;
-  /** The two words of that access's slot in the decoded code. */
+  /** The two words of the slot of that access, or of the fence at which it stopped. */
   slot: i32;
   immediate: i32;
   /** The address of the last load-reserved. The page is -1 without one, as after another thread has had the core. */

@@ -1,6 +1,7 @@
 // What sim/riscv/cpu/processor.ts and the translated blocks call.
 export { findBlock, newCache, putBlock, runBlocks } from './blocks';
+export { accessAtOnce } from './data-access';
 export * from './float-rounded';
 export * from './float-unrounded';
 export * from './multiply';
-export { nextStep } from './timed-core';
+export { actOnStop, continueAccess, nextStep, runThread } from './timed-core';

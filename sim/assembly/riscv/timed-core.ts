@@ -1,65 +1,53 @@
-// The steps of sim/riscv/timed-core.ts that need no kernel. The two work on one record, so either can take the next.
+// Turns the thread that a core runs into steps for the chip: one instruction a cycle, stalling on memory. Which thread
+// that is, and what a trap or a fault does, is for sim/riscv/core-kernel.ts to say.
 import {
-  ATOMIC_DOUBLE,
-  FULL_LENGTH,
   LINE_BYTES,
   MAX_BATCH_INSTRUCTIONS,
   MemoryOp,
-  Op,
   PAGE_BYTES,
   StepKind,
   Stop,
   STOP_BITS,
-  TLB_ENTRIES,
-  TLB_HASH,
-  TLB_INDEX_BITS,
-  WORD_BYTES,
+  STORE_LOAD_FENCE,
 } from '../constants';
 import { Step } from '../harness/step';
 import { BlockCache, stopOf } from './blocks';
-import { Hart } from './hart';
-import { interpretLine, permits } from './host';
+import { DataAccess } from './data-access';
+import { interpretLine, isExecutable } from './host';
+
+/** `fence.tso` names reads and writes on both sides, but leaves out stores before loads, as `fence r,rw` does. */
+const FENCE_TSO = 0x833;
+const FENCE_READS = 0x023;
 
 @unmanaged
-export class TimedCore {
+export class TimedCore extends DataAccess {
   /** Before this cycle the kernel would only let the thread run on. */
   quietUntil: i64;
+  /** The fetch buffer: the two lines that were last run from, the current one first. */
+  line: i64;
+  otherLine: i64;
+  /** The instruction that needed the last line fetched. */
+  fetchedFor: i64;
   index: i32;
-  hart: Hart;
   blocks: BlockCache;
-  /** The TLB's readable pages, and after them its writable ones. */
-  tlb: usize;
   /** Why the thread stopped. It is acted on once the instructions before it have had their cycles. */
   stop: i32;
-  /** The fetch buffer: the two lines that were last run from, the current one first. */
-  line: i32;
-  otherLine: i32;
-  /** The instruction that needed the last line fetched. */
-  fetchedFor: i32;
   buffersStores: bool;
   /** Stores may be in the store buffer. */
   unfenced: bool;
-  /** An access that began here is in flight. */
-  private accessing: bool;
 
+  /** False if the kernel must have the core first. */
   next(step: Step, now: i64): bool {
-    if (this.accessing) this.completeAccess(step);
+    if (this.inFlight && !this.complete(step)) return true;
     while (now < this.quietUntil) {
-      const stop = this.stop;
-      if (stop == Stop.Access) return this.beginAccess(step);
-      if (stop == Stop.Fetch) return this.beginFetch(step);
-      if (stop != Stop.Budget) break;
-      const retired = this.run();
-      if (retired == 0) continue;
-      step.kind = StepKind.Compute;
-      step.cycles = step.instructions = retired;
-      return true;
+      if (this.stop != Stop.Budget) return this.actOnStop(step);
+      if (this.run(step)) return true;
     }
     return false;
   }
 
-  /** Runs up to the next instruction that needs the chip or the kernel. */
-  private run(): i32 {
+  /** Runs up to the next instruction that needs the chip or the kernel. True if any ran, which makes a step. */
+  run(step: Step): bool {
     const hart = this.hart;
     let retired = 0;
     let stop: i32 = Stop.Fetch;
@@ -82,69 +70,65 @@ export class TimedCore {
     } while (stop == Stop.Fetch);
     this.stop = stop;
     hart.retired += retired;
-    return retired;
+    step.kind = StepKind.Compute;
+    step.cycles = step.instructions = retired;
+    return retired != 0;
   }
 
-  /** A block proves that there is code to run. */
-  private beginFetch(step: Step): bool {
-    const pc = this.hart.pc;
-    if (this.blocks.find(pc) == 0) return false;
+  /** Makes the step that the thread stopped for. False at a trap or a fault, which leaves the stop as it is. */
+  actOnStop(step: Step): bool {
+    const stop = this.stop;
+    if (stop == Stop.Access) {
+      if (!this.begin(step)) return false;
+      if (this.buffersStores && step.op == MemoryOp.Store) this.unfenced = true;
+    } else if (stop == Stop.Fetch) {
+      if (!this.fetch(step)) return false;
+    } else if (stop == Stop.Fence) this.fence(step);
+    else return false;
     this.stop = Stop.Budget;
+    return true;
+  }
+
+  private fetch(step: Step): bool {
+    const pc = this.hart.pc;
+    // A block proves that there is code to run.
+    if (this.blocks.find(pc) == 0 && !isExecutable(f64(pc))) return false;
     this.otherLine = this.line;
     this.line = pc & -LINE_BYTES;
     this.fetchedFor = pc;
     step.kind = StepKind.Fetch;
     step.cycles = step.instructions = 0;
-    step.page = u32(pc) / PAGE_BYTES;
+    step.page = u64(pc) / PAGE_BYTES;
     step.offset = u32(this.line) % PAGE_BYTES;
     return true;
   }
 
-  /** False for an access that is not aligned, is not permitted, or is a store-conditional that must fail. */
-  private beginAccess(step: Step): bool {
+  private fence(step: Step): void {
     const hart = this.hart;
-    const op = hart.slot & (FULL_LENGTH - 1);
-    step.op = select(MemoryOp.Store, MemoryOp.Load, op >> 2 == Op.Sb >> 2);
-    step.sizeBytes = 1 << (op & 3);
-    step.page = hart.address / PAGE_BYTES;
-    step.offset = u32(hart.addressLow) % PAGE_BYTES;
-    if (op == Op.Atomic) {
-      step.op = hart.immediate & ~ATOMIC_DOUBLE;
-      step.sizeBytes = hart.immediate & ATOMIC_DOUBLE ? WORD_BYTES : 4;
-      const reserved = step.page == hart.reservedPage && step.offset == hart.reservedOffset;
-      if (step.op == MemoryOp.StoreConditional && !reserved) return false;
-    }
-    const entry = (u32(step.page) * u32(TLB_HASH)) >>> (32 - TLB_INDEX_BITS);
-    const permitted = load<i32>(this.tlb + 4 * (entry + select(0, TLB_ENTRIES, step.reads)));
-    if ((step.offset & (step.sizeBytes - 1)) != 0) return false;
-    if (permitted != step.page && !permits(f64(step.page), !step.reads)) return false;
-
-    step.kind = StepKind.Access;
+    const bits = hart.immediate == FENCE_TSO ? FENCE_READS : hart.immediate;
+    step.kind = StepKind.Fence;
+    step.cycles = 0;
     step.instructions = 1;
-    step.value = hart.get(hart.slot >> 24);
-    this.stop = Stop.Budget;
-    this.accessing = true;
-    if (this.buffersStores && step.op == MemoryOp.Store) this.unfenced = true;
+    step.value = bits;
+    if ((bits & STORE_LOAD_FENCE) == STORE_LOAD_FENCE) this.unfenced = false;
+    hart.pc += 4;
     hart.retired++;
-    return true;
-  }
-
-  /** A store's destination is the register that discards. */
-  private completeAccess(step: Step): void {
-    const hart = this.hart;
-    const slot = hart.slot;
-    const op = slot & (FULL_LENGTH - 1);
-    const unused = select(64 - 8 * step.sizeBytes, 0, op < Op.Lbu || op == Op.Atomic);
-    const value = u64(i64(step.loaded << unused) >> unused);
-    hart.set((slot >> 8) & 0xff, value | select<u64>(0xffffffff00000000, 0, op == Op.Flw));
-    hart.pc += select(4, 2, slot & FULL_LENGTH);
-    this.accessing = false;
-    if (step.op < MemoryOp.LoadReserved) return;
-    hart.reservedPage = step.op == MemoryOp.LoadReserved ? i32(step.page) : -1;
-    hart.reservedOffset = step.offset;
   }
 }
 
 export function nextStep(core: TimedCore, step: Step, now: i64): bool {
   return core.next(step, now);
+}
+
+/** True if the access in flight has another step. */
+export function continueAccess(core: TimedCore, step: Step): bool {
+  return !core.complete(step);
+}
+
+export function runThread(core: TimedCore, step: Step): bool {
+  return core.run(step);
+}
+
+export function actOnStop(core: TimedCore, step: Step): bool {
+  return core.actOnStop(step);
 }

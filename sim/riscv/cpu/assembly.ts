@@ -26,6 +26,10 @@ export interface RiscvExports
     Record<(typeof FLOAT_FUNCTIONS)[number], FloatFunction>,
     Record<(typeof INTEGER_FUNCTIONS)[number], (a: bigint, b: bigint) => bigint> {
   readonly nextStep: CallableFunction;
+  continueAccess(core: number, step: number): number;
+  runThread(core: number, step: number): number;
+  actOnStop(core: number, step: number): number;
+  accessAtOnce(access: number, step: number): number;
   accessFloatCsr(hart: number, details: number, operand: number): number;
   flagSignalling(hart: number, register: number, single: boolean): void;
   newCache(): number;
@@ -38,6 +42,7 @@ export const RISCV = new Assembly<RiscvExports>('riscv');
 
 export const HartRecord = RISCV.record('Hart', [
   'pc',
+  'jumpedFrom',
   'flags',
   'dynamicRounding',
   'addressLow',
@@ -52,5 +57,19 @@ export const HartRecord = RISCV.record('Hart', [
 export const TimedCoreRecord = RISCV.record(
   'TimedCore',
   ['quietUntil', 'index', 'hart', 'blocks', 'tlb', 'stop', 'line', 'otherLine', 'fetchedFor'],
-  ['buffersStores', 'unfenced'],
+  ['inFlight', 'buffersStores', 'unfenced'],
 );
+
+export const DataAccessRecord = RISCV.record('DataAccess', ['hart', 'tlb']);
+
+export const StepRecord = RISCV.record('Step', [
+  'kind',
+  'op',
+  'page',
+  'offset',
+  'sizeBytes',
+  'instructions',
+  'cycles',
+  'value',
+  'loaded',
+]);

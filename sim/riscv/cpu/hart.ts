@@ -47,9 +47,17 @@ export class Hart extends HartRecord {
     this.words[2 * register + 1] = Math.floor(value / TWO_TO_32);
   }
 
-  /** The address of the access or the jump at which it stopped. */
+  /** The address of the access at which it stopped, or the target of its last indirect jump. */
   get target(): bigint {
     return (BigInt(this.addressHigh >>> 0) << 32n) | BigInt(this.addressLow >>> 0);
+  }
+
+  /** An indirect jump. Its target comes in halves, since a wild one may not fit in a number. */
+  jump(from: number, low: number, high: number): void {
+    const { view, address } = this;
+    this.jumpedFrom = from;
+    view.setInt32(address + HartRecord.offsets.pc, (this.addressLow = low), true);
+    view.setInt32(address + HartRecord.offsets.pc + 4, (this.addressHigh = high), true);
   }
 
   copyFrom(other: Hart): void {

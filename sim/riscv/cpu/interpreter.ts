@@ -3,9 +3,9 @@
 // its number against Op.
 import { PAGE_BYTES } from '../../../hw/cache/operations.js';
 import { manipulateBits } from './bit-execute.js';
-import { type Code, FULL_LENGTH } from './code.js';
+import { type DecodeCache, FULL_LENGTH } from './decode-cache.js';
 import { executeFloat } from './float-execute.js';
-import type { Hart } from './hart.js';
+import { type Hart, TWO_TO_32 } from './hart.js';
 import { IMMEDIATE, Op } from './instruction.js';
 import { divide, multiplyHigh, multiplyHigh32 } from './multiply.js';
 import { Stop } from './stop.js';
@@ -16,30 +16,42 @@ const IMMEDIATE_WORD = 2 * IMMEDIATE;
 const OP_MASK = FULL_LENGTH - 1;
 const OFFSET_MASK = PAGE_BYTES - 1;
 
-/** Runs up to `budget` instructions that lie in a window of the code. A fence matters only while stores are buffered. */
+/**
+ * Runs up to `budget` instructions that lie in a window within one page, where the hart must start. A fence matters only
+ * while stores are buffered.
+ */
 export function interpret(
   hart: Hart,
-  code: Code,
+  code: DecodeCache,
   tlb: Tlb,
   budget: number,
   window: number,
   windowBytes: number,
   stopsAtFences = false,
 ): Stop {
+  const slots = code.slotsAround(window);
+  if (!slots) {
+    hart.justRetired = 0;
+    return Stop.Trap;
+  }
   const { words } = hart;
-  const { slots, start } = code;
   const { readable, writable, views } = tlb;
-  let pc = hart.pc;
+  // The program counter is `base + pc`, so that `pc` is a small integer, and the index of a slot.
+  const first = window & OFFSET_MASK;
+  const base = window - first;
+  const baseLow = base | 0;
+  const baseHigh = Math.floor(base / TWO_TO_32) | 0;
+  let pc = hart.pc & OFFSET_MASK;
   let retired = 0;
   let stop = Stop.Budget;
 
   running: while (retired < budget) {
-    if ((pc - window) >>> 0 >= windowBytes) {
+    if ((pc - first) >>> 0 >= windowBytes) {
       stop = Stop.Fetch;
       break;
     }
-    const slot = slots[pc - start];
-    const immediate = slots[pc - start + 1];
+    const slot = slots[pc];
+    const immediate = slots[pc + 1];
     words[IMMEDIATE_WORD] = immediate;
     words[IMMEDIATE_WORD + 1] = immediate >> 31;
     const op: Op = slot & OP_MASK;
@@ -57,7 +69,7 @@ export function interpret(
 
     switch (op) {
       case 0 satisfies Op.Undecoded:
-        code.fillSlot(pc);
+        code.fillSlot(base + pc);
         continue;
 
       case 4 satisfies Op.Lb:
@@ -137,25 +149,29 @@ export function interpret(
         break running;
 
       case 16 satisfies Op.Jal:
-        low = next;
+        low = (baseLow + next) | 0;
+        high = low >>> 0 < baseLow >>> 0 ? baseHigh + 1 : baseHigh;
         next = (pc + immediate) | 0;
         break;
       case 17 satisfies Op.Jalr: {
-        const target = (a + immediate) | 0;
-        const targetHigh = (aHigh + bHigh + (target >>> 0 < a >>> 0 ? 1 : 0)) | 0;
-        if (targetHigh !== 0 || (target - start) >>> 0 >= slots.length) {
-          hart.addressLow = target & ~1;
-          hart.addressHigh = targetHigh;
-          stop = Stop.Trap;
-          break running;
+        const sum = (a + immediate) | 0;
+        const target = sum & ~1;
+        const targetHigh = (aHigh + bHigh + (sum >>> 0 < a >>> 0 ? 1 : 0)) | 0;
+        low = (baseLow + next) | 0;
+        high = low >>> 0 < baseLow >>> 0 ? baseHigh + 1 : baseHigh;
+        next = target & OFFSET_MASK;
+        if (targetHigh !== baseHigh || (target & ~OFFSET_MASK) !== baseLow) {
+          hart.jump(base + pc, target, targetHigh);
+          words[2 * rd] = low;
+          words[2 * rd + 1] = high;
+          hart.justRetired = retired + 1;
+          return retired + 1 < budget ? Stop.Fetch : Stop.Budget;
         }
-        low = next;
-        next = target & ~1;
         break;
       }
       case 19 satisfies Op.Auipc:
-        low = (pc + b) | 0;
-        high = (bHigh + (low >>> 0 < pc >>> 0 ? 1 : 0)) | 0;
+        low = (baseLow + pc + b) | 0;
+        high = (baseHigh + bHigh + (low >>> 0 < b >>> 0 ? 1 : 0)) | 0;
         break;
       case 20 satisfies Op.Beq:
         if (a === b && aHigh === bHigh) next = (pc + immediate) | 0;
@@ -279,6 +295,7 @@ export function interpret(
         break;
       case 57 satisfies Op.Fence:
         if (!stopsAtFences) break;
+        hart.immediate = immediate;
         stop = Stop.Fence;
         break running;
       default:
@@ -290,7 +307,7 @@ export function interpret(
     pc = next;
     retired++;
   }
-  hart.pc = pc;
+  hart.pc = base + pc;
   hart.justRetired = retired;
   return stop;
 }

@@ -5,11 +5,9 @@ export enum Stop {
   Fetch,
   /** A data access that the TLB does not cover. The hart has its address and its slot. */
   Access,
-  /**
-   * An instruction that needs the kernel, or a jump out of the code, whose target is in the hart. From a block,
-   * anything that needs the interpreter.
-   */
+  /** An instruction that needs the kernel. From a block, anything that needs the interpreter. */
   Trap,
+  /** The hart has its immediate. */
   Fence,
 }
 

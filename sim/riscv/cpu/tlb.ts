@@ -5,10 +5,10 @@ import type { Arena } from '../../wasm/arena.js';
 /** Virtual addresses have 38 bits, as under Sv39. */
 export const PAGE_COUNT = 2 ** 26;
 export const TLB_INDEX_BITS = 12;
-export const TLB_ENTRIES = 2 ** TLB_INDEX_BITS;
+const TLB_ENTRIES = 2 ** TLB_INDEX_BITS;
 /** A little over one entry a page, so that neighbours share the host's cache lines. */
 export const TLB_HASH = Math.round(1.0309 * 2 ** (32 - TLB_INDEX_BITS));
-/** Where its arrays lie. */
+/** Where its arrays lie, for translated code and for sim/assembly/riscv/tlb.ts too. */
 export const TlbLayout = {
   readable: 0,
   writable: 4 * TLB_ENTRIES,

@@ -1,11 +1,13 @@
 import { PAGE_BYTES } from '../../../hw/cache/operations.js';
 import { deleteRange, type Page } from '../../harness/memory.js';
 import type { RunContext } from '../../harness/workload.js';
+import type { ExecutablePage } from '../cpu/decode-cache.js';
 import { PAGE_COUNT, Tlb } from '../cpu/tlb.js';
 import { IMAGE_LIMIT } from '../elf.js';
 import { STACK_SIZE_RANGE } from '../options.js';
 
 export const Protection = { Read: 1, Write: 2, Execute: 4 } as const;
+export const EVERY_PROTECTION = Protection.Read | Protection.Write | Protection.Execute;
 
 export const STACK_END_PAGE = PAGE_COUNT - 1;
 export const MAX_STACK_BYTES = STACK_SIZE_RANGE.max;
@@ -38,7 +40,11 @@ export class AddressSpace {
   private readonly mappings: Mapping[] = [];
   private readonly touched = new Map<number, Page>();
 
-  constructor(private readonly context: RunContext) {
+  /** `onChange` hears of pages whose mapping has changed, or whose contents are gone. */
+  constructor(
+    private readonly context: RunContext,
+    private readonly onChange: (first: number, end: number) => void,
+  ) {
     this.tlb = new Tlb(context.memory.arena);
   }
 
@@ -88,11 +94,18 @@ export class AddressSpace {
 
   /** Whether a page may be accessed. If so, it is in the TLB afterwards. */
   permits(page: number, forWriting: boolean): boolean {
-    if (this.tlb.holds(page, forWriting)) return true;
+    if (page < PAGE_COUNT && this.tlb.holds(page, forWriting)) return true;
     const protection = this.mappingAt(page)?.protection ?? 0;
     if (!(forWriting ? protection & Protection.Write : protection)) return false;
     this.tlb.fill(page, this.contents(page), (protection & Protection.Write) !== 0);
     return true;
+  }
+
+  executablePage(page: number): ExecutablePage | undefined {
+    const { protection = 0, backing } = this.mappingAt(page) ?? {};
+    if (!(protection & Protection.Execute)) return undefined;
+    const mayChange = (protection & Protection.Write) !== 0 || backing?.shared === true;
+    return { bytes: this.contents(page).bytes, mayChange };
   }
 
   contents(page: number): Page {
@@ -153,8 +166,9 @@ export class AddressSpace {
     const old = this.stackStartPage;
     const wanted = STACK_END_PAGE - pagesFor(Math.min(sizeBytes, MAX_STACK_BYTES));
     this.stackStartPage = Math.min(wanted, this.touchedPages(old, STACK_END_PAGE).at(0) ?? STACK_END_PAGE);
+    const protection = this.mappingAt(old)?.protection ?? Protection.Read | Protection.Write;
     if (this.stackStartPage > old) this.unmap(old, this.stackStartPage);
-    else this.map(this.stackStartPage, old, Protection.Read | Protection.Write);
+    else this.map(this.stackStartPage, old, protection);
   }
 
   /** The pages hold zeros again. */
@@ -162,6 +176,7 @@ export class AddressSpace {
     deleteRange(this.touched, first, end - first);
     this.context.discardPages(first, end - first);
     this.tlb.flush();
+    this.onChange(first, end);
   }
 
   private replace(first: number, end: number, pieces: Mapping[]): void {
@@ -179,5 +194,6 @@ export class AddressSpace {
     }
     this.mappings.splice(from, neighbours.length, ...merged);
     this.tlb.flush();
+    this.onChange(first, end);
   }
 }

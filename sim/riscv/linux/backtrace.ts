@@ -2,7 +2,7 @@
 // deep inside the C library, and only the callers tell the user which of their lines led there.
 import { latestWord } from '../../harness/latest-word.js';
 import type { RunContext } from '../../harness/workload.js';
-import type { Code } from '../cpu/code.js';
+import type { DecodeCache } from '../cpu/decode-cache.js';
 import type { Hart } from '../cpu/hart.js';
 import { IMMEDIATE, type Instruction, Op, Register } from '../cpu/instruction.js';
 import { nameOf, type SymbolTable } from '../symbols.js';
@@ -11,7 +11,7 @@ import type { Libraries } from './libraries.js';
 
 /** What it takes to find where a thread is. */
 export interface Traceable {
-  readonly code: Code;
+  readonly code: DecodeCache;
   readonly symbols: SymbolTable;
   readonly libraries: Libraries;
   readonly space: AddressSpace;
@@ -36,7 +36,7 @@ interface Place extends Frame {
 const growsStack = ({ op, rd, rs1, rs2, immediate }: Instruction) =>
   op === Op.Add && rd === Register.sp && rs1 === Register.sp && rs2 === IMMEDIATE && immediate < 0;
 
-function frameOf(code: Code, start: number, pc: number): Frame {
+function frameOf(code: DecodeCache, start: number, pc: number): Frame {
   const frame: Frame = { sizeBytes: 0 };
   for (let at = start; at < pc; at += code.lengthAt(at)) {
     const instruction = code.instructionAt(at);
@@ -49,13 +49,13 @@ function frameOf(code: Code, start: number, pc: number): Frame {
 }
 
 /** Of a function without a symbol: the last place up to `pc` at which the stack grows, or else `pc`. */
-function guessStart(code: Code, from: number, pc: number): number {
+function guessStart(code: DecodeCache, from: number, pc: number): number {
   let start = pc;
   for (let at = from; at < pc; at += code.lengthAt(at)) if (growsStack(code.instructionAt(at))) start = at;
   return start;
 }
 
-function followsCall(code: Code, address: number): boolean {
+function followsCall(code: DecodeCache, address: number): boolean {
   return [2, 4].some((length) => {
     if (!code.contains(address - length) || code.lengthAt(address - length) !== length) return false;
     const { op, rd } = code.instructionAt(address - length);

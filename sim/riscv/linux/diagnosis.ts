@@ -1,11 +1,10 @@
 // Says what went wrong in a program, and where.
+import { isRead, MemoryOp } from '../../../hw/cache/operations.js';
 import { formatSize } from '../../../hw/configure.js';
 import { CheckFailure } from '../../../hw/errors.js';
-import type { DataAccess } from '../cpu/access.js';
+import type { StepPlace } from '../../harness/core.js';
 import { Register } from '../cpu/instruction.js';
-import { pageOf } from '../cpu/tlb.js';
-import { hex } from '../symbols.js';
-import { pageAt, Protection } from './address-space.js';
+import { pageAt } from './address-space.js';
 import { callersOf, type Traceable } from './backtrace.js';
 import type { Launch } from './launch.js';
 import type { SignalAction, Thread } from './thread.js';
@@ -35,18 +34,17 @@ export function fault(process: Patient, thread: Thread, what: string, remedy?: s
   );
 }
 
-export function newCodeFault(process: Patient, thread: Thread, how: string): CheckFailure {
-  const remedy =
-    'swel runs only the code in the executable and its libraries, so turn off any JIT, trampolines or code patching';
-  return fault(process, thread, `self-modifying or generated code (${how})`, remedy);
-}
-
-export function accessFault(process: Patient, thread: Thread, access: DataAccess): CheckFailure {
+/** For an access that the core has refused. */
+export function accessFault(
+  process: Patient,
+  thread: Thread,
+  { op, offset, sizeBytes }: StepPlace,
+): CheckFailure {
   const { hart } = thread;
   const address = process.symbols.describe(hart.target);
-  if (access.isMisalignedAtomic)
+  if (op > MemoryOp.Store && offset % sizeBytes !== 0)
     return fault(process, thread, `bus error: misaligned atomic access to ${address}`);
-  const what = `segmentation fault: ${access.writes ? 'store to' : 'load from'} ${address}`;
+  const what = `segmentation fault: ${isRead(op) ? 'load from' : 'store to'} ${address}`;
   const stackPointer = hart.get(Register.sp);
   const belowStackPointer = stackPointer - Number(hart.target);
   const overflowed =
@@ -70,19 +68,21 @@ export function accessFault(process: Patient, thread: Thread, access: DataAccess
   );
 }
 
-/** For a jump to the hart's address. */
-export function jumpFault(process: Patient, thread: Thread): CheckFailure {
+/** For an instruction that may not be fetched. If an indirect jump led there, the thread is put back at that jump. */
+export function fetchFault(process: Patient, thread: Thread): CheckFailure {
   const { hart } = thread;
-  const protection = process.space.mappingAt(pageOf(hart.addressLow, hart.addressHigh))?.protection ?? 0;
-  const onStack = Math.abs(Number(hart.target) - hart.get(Register.sp)) < 2 ** 20;
-  if (protection & Protection.Execute)
-    return newCodeFault(
-      process,
-      thread,
-      `a jump to ${hex(hart.target)}, which mmap or mprotect made executable`,
-    );
-  if (onStack) return newCodeFault(process, thread, `a jump to ${hex(hart.target)}, on the stack`);
-  return fault(process, thread, `segmentation fault: jump to ${process.symbols.describe(hart.target)}`);
+  const remedy = process.space.mappingAt(pageAt(hart.pc))
+    ? 'that memory is not executable, so code there needs PROT_EXEC or, on the stack, linking with -z execstack'
+    : undefined;
+  if (process.code.contains(hart.pc) || Number(BigInt.asIntN(64, hart.target)) !== hart.pc)
+    return fault(process, thread, 'segmentation fault: no code to run');
+  hart.pc = hart.jumpedFrom;
+  return fault(
+    process,
+    thread,
+    `segmentation fault: jump to ${process.symbols.describe(hart.target)}`,
+    remedy,
+  );
 }
 
 export function describeDeadlock(process: Patient): string {

@@ -26,8 +26,9 @@ export function illegalInstruction(process: Process, thread: Thread): CheckFailu
   const { code } = process;
   const { pc } = thread.hart;
   const [bits, lengthBytes] = [code.bitsAt(pc), code.lengthAt(pc)];
-  const remedy =
-    code.instructionAt(pc).op === Op.Float
+  const remedy = code.isStale(pc)
+    ? 'the program has written other code there since, and must call __builtin___clear_cache before it runs that'
+    : code.instructionAt(pc).op === Op.Float
       ? 'its rounding mode does not exist'
       : remedyFor(bits, lengthBytes);
   return fault(

@@ -1,13 +1,10 @@
-import type { Code } from '../cpu/code.js';
 import { endOf, type Executable, type Image } from '../elf.js';
 import type { InputSpool } from '../host/standard-input.js';
 
 /** What it takes to start a program. */
 export interface Launch {
   readonly executable: Executable;
-  /** The executable's own code. What runs is `Process.code`. */
-  readonly code: Code;
-  /** Whether it loads libraries as it runs. Then `code` and the executable's symbols are only a part of the program. */
+  /** Whether it loads libraries as it runs. Then the executable's code and symbols are only a part of the program. */
   readonly dynamic: boolean;
   /** A dynamically linked program's loader, and the folder in which that finds the libraries. */
   readonly loader?: { readonly image: Image; readonly sysroot: string };

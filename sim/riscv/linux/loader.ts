@@ -2,13 +2,13 @@
 import { posix } from 'node:path';
 import { PAGE_BYTES } from '../../../hw/cache/operations.js';
 import type { Memory } from '../../harness/memory.js';
-import { Code } from '../cpu/code.js';
 import { Register } from '../cpu/instruction.js';
-import { endOf, type Executable, type Image, PROGRAM_HEADER_BYTES, type Segment } from '../elf.js';
+import { endOf, type Image, PROGRAM_HEADER_BYTES, type Segment } from '../elf.js';
 import { toProgramPath } from '../host/paths.js';
 import {
   type AddressSpace,
   type Backing,
+  EVERY_PROTECTION,
   pageAt,
   pagesFor,
   Protection,
@@ -30,21 +30,6 @@ interface NewProcess {
 /** `li a7, 139; ecall`: where a signal handler returns to. Unwinders know a signal's frame by these two words. */
 const SIGNAL_RETURN = new Uint8Array(Uint32Array.of(0x08b00893, 0x00000073).buffer);
 
-function codeIn({ start, end }: Executable['code'], segments: readonly Segment[]): Code {
-  const code = new Code(start, end - start);
-  code.load(start, SIGNAL_RETURN);
-  for (const { executable, address, contents } of segments) if (executable) code.load(address, contents);
-  return code;
-}
-
-/** The executable's own code. */
-export const codeOf = ({ code, segments }: Executable): Code => codeIn(code, segments);
-
-/** The code that a process starts with, and room for that of its libraries. */
-export function codeFor({ executable, loader }: Launch): Code {
-  return codeIn(executable.codeWithLibraries, [...executable.segments, ...(loader?.image.segments ?? [])]);
-}
-
 function backingOf(segments: readonly Segment[]): Backing {
   const start = pageAt(segments[0].address) * PAGE_BYTES;
   const read = (offset: number, length: number) => {
@@ -62,7 +47,10 @@ function mapImage({ space, context }: NewProcess, { segments }: Pick<Image, 'seg
   const backing = backingOf(segments);
   for (const segment of segments) {
     const first = pageAt(segment.address);
-    const protection = Protection.Read | (segment.writable ? Protection.Write : 0);
+    const protection =
+      Protection.Read |
+      (segment.writable ? Protection.Write : 0) |
+      (segment.executable ? Protection.Execute : 0);
     const sharedWithLast = space.mappingAt(first)?.protection ?? 0;
     space.map(first, pagesFor(endOf(segment)), protection);
     space.map(first, pagesFor(segment.address + segment.contents.length), protection, backing);
@@ -74,9 +62,8 @@ function mapImage({ space, context }: NewProcess, { segments }: Pick<Image, 'seg
 /** Returns where the heap starts. */
 export function load(process: NewProcess, main: Thread): number {
   const { executable, loader, stackSizeBytes, path } = process.launch;
-  const address = executable.codeWithLibraries.start;
   const kernelCode = {
-    address,
+    address: executable.kernelCodeAddress,
     sizeBytes: PAGE_BYTES,
     contents: SIGNAL_RETURN,
     writable: false,
@@ -86,12 +73,12 @@ export function load(process: NewProcess, main: Thread): number {
   mapImage(process, executable);
   if (loader) mapImage(process, loader.image);
   process.space.resizeStack(stackSizeBytes);
+  if (executable.hasExecutableStack)
+    process.space.protect(process.space.stackStartPage, STACK_END_PAGE, EVERY_PROTECTION);
   main.hart.set(Register.sp, fillStack(process));
   main.hart.pc = (loader?.image ?? executable).entry;
   main.name = posix.basename(toProgramPath(path)).slice(0, MAX_THREAD_NAME_BYTES);
-  return (
-    pagesFor(Math.max(endOf(executable.segments.at(-1)!), executable.codeWithLibraries.end)) * PAGE_BYTES
-  );
+  return pagesFor(Math.max(endOf(executable.segments.at(-1)!), executable.libraries?.end ?? 0)) * PAGE_BYTES;
 }
 
 /** Pushes the arguments, the environment and the auxiliary vector, and returns the stack pointer. */

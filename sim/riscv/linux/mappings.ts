@@ -1,4 +1,4 @@
-// Keeps the pages that stand for a file, and the code that was loaded from them, in step with it.
+// Keeps the pages that stand for a file in step with it.
 import { posix } from 'node:path';
 import { PAGE_BYTES } from '../../../hw/cache/operations.js';
 import { readLibrary } from '../elf.js';
@@ -29,7 +29,7 @@ export function fillFromFile(call: Call, { first, end, backing }: Mapping): void
 }
 
 /** Undoes what the program wrote to a private mapping. Other threads may be reading the pages that it left alone. */
-export function revertToFile(call: Call, { first, end, backing }: Mapping): void {
+export function revertToFile(call: Call, { first, end, protection, backing }: Mapping): void {
   if (!backing?.file) return;
   const { space } = call.process;
   for (const page of space.touchedPages(first, end)) {
@@ -39,6 +39,7 @@ export function revertToFile(call: Call, { first, end, backing }: Mapping): void
     );
     if (!bytes.equals(space.contents(page).bytes)) fill(call, page * PAGE_BYTES, bytes);
   }
+  if (protection & Protection.Execute) call.thread.writes.afterwards(() => flushCode(call, first, end));
 }
 
 /** Shows a change to some of a file's bytes wherever it is mapped shared. */
@@ -56,18 +57,12 @@ export function resizeFile(call: Call, file: RegularFile, sizeBytes: number): vo
   refreshSharedMappings(call, file, sizeBytes, before);
 }
 
-/** Makes the code in some pages follow their protection. They must hold their contents by now. */
-export function updateCode({ process }: Call, first: number, end: number, protection: number): void {
-  const { code, context } = process;
-  const isCode = (protection & (Protection.Execute | Protection.Write)) === Protection.Execute;
-  const last = Math.min(end, pagesFor(code.start + code.sizeBytes));
-  for (let page = Math.max(first, pageAt(code.start)); page < last; page++) {
-    const address = page * PAGE_BYTES;
-    if (isCode === code.contains(address)) continue;
-    if (isCode) code.load(address, context.memory.read(address, PAGE_BYTES));
-    else code.unloadPage(address);
-    process.forgetTranslations(address, address + PAGE_BYTES);
-  }
+/**
+ * Call before a change that keeps the pages' frames, once any stores for it are done. The chip's instruction caches may
+ * hold lines of a page only while it is decoded. A page that is unmapped needs no flush, as its frame is never used again.
+ */
+export function flushCode({ process }: Call, first: number, end: number): void {
+  if (process.code.drop(first, end)) process.instructionCaches.invalidate();
 }
 
 /** Learns the names in a library, part of whose code has been mapped. */

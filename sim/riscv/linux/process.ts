@@ -1,6 +1,6 @@
 import { Random } from '../../harness/random.js';
 import type { RunContext } from '../../harness/workload.js';
-import type { Code } from '../cpu/code.js';
+import { DecodeCache } from '../cpu/decode-cache.js';
 import { Hart } from '../cpu/hart.js';
 import { Processor } from '../cpu/processor.js';
 import type { Output } from '../host/output.js';
@@ -14,10 +14,11 @@ import { Descriptors } from './files/descriptors.js';
 import { FileSystem } from './files/file-system.js';
 import { specialFile } from './files/special-files.js';
 import { View } from './files/view.js';
+import { InstructionCaches } from './instruction-caches.js';
 import type { Launch } from './launch.js';
 import { Libraries } from './libraries.js';
 import { initialLimits, type Limit, Resource } from './limits.js';
-import { codeFor, load } from './loader.js';
+import { load } from './loader.js';
 import { Scheduler } from './scheduler.js';
 import { type PendingSignal, type SignalAction, Thread } from './thread.js';
 
@@ -31,8 +32,8 @@ export class Process {
   readonly files: FileSystem;
   readonly descriptors: Descriptors;
   readonly libraries: Libraries;
-  /** What can run. */
-  readonly code: Code;
+  readonly code: DecodeCache;
+  readonly instructionCaches: InstructionCaches;
   readonly processor: Processor;
   readonly translations: Record<'timed' | 'untimed', Translations>;
   readonly signalActions = new Map<number, SignalAction>();
@@ -60,12 +61,18 @@ export class Process {
     output: Output,
   ) {
     const warn = (text: string) => context.warn(text);
-    this.code = codeFor(launch);
+    this.code = new DecodeCache(
+      (page) => this.space.executablePage(page),
+      (start, end) => Object.values(this.translations).forEach((each) => each.forget(start, end)),
+    );
     this.libraries = new Libraries(launch);
     this.limits = initialLimits(launch.stackSizeBytes);
     this.random = new Random(context.seed);
-    this.space = new AddressSpace(context);
-    this.processor = new Processor(context.memory.arena);
+    this.space = new AddressSpace(context, (first, end) => this.code.drop(first, end));
+    this.processor = new Processor(context.memory.arena, {
+      isExecutable: (pc) => this.code.contains(pc),
+      permits: (page, forWriting) => this.space.permits(page, forWriting),
+    });
     const translated = (timed: boolean) =>
       new Translations(this.processor, launch.hotVisits, {
         code: this.code,
@@ -74,6 +81,7 @@ export class Process {
       });
     this.translations = { timed: translated(true), untimed: translated(false) };
     this.clock = new Clock(context);
+    this.instructionCaches = new InstructionCaches(context.cores, this.clock);
     this.scheduler = new Scheduler(context, this.clock, () => describeDeadlock(this));
     const input = new InputReader(launch.input, () => {
       // The user may be waiting for a prompt.
@@ -99,11 +107,6 @@ export class Process {
     const thread = new Thread(this.threadsCreated++, new Hart(this.processor));
     this.threads.add(thread);
     return thread;
-  }
-
-  /** Call when the instructions from `start` up to `end` change. */
-  forgetTranslations(start: number, end: number): void {
-    for (const each of Object.values(this.translations)) each.forget(start, end);
   }
 
   randomBytes(length: number): Uint8Array {

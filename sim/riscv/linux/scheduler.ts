@@ -12,7 +12,8 @@ export const TIME_SLICE_CYCLES = 10_000;
 export const MIGRATION_DELAY_CYCLES = 5_000;
 const BALANCE_INTERVAL_CYCLES = 500;
 
-interface Core {
+/** One core's threads. */
+interface RunQueue {
   running?: Thread;
   readonly queue: Thread[];
   /** When the running thread took the core, or when the core fell idle. */
@@ -30,7 +31,7 @@ export class Scheduler {
   readonly threads = new Set<Thread>();
   /** In the order in which they blocked. */
   readonly blocked = new Set<Thread>();
-  private readonly cores: Core[];
+  private readonly cores: RunQueue[];
   private nextCheck = 0;
   private endedCpuCycles = 0;
 
@@ -110,6 +111,11 @@ export class Scheduler {
     return this.cores.flatMap((core) => core.running ?? []);
   }
 
+  /** The core that a running thread is on. */
+  coreOf(thread: Thread): number {
+    return this.cores.indexOf(this.coreRunning(thread));
+  }
+
   wakeReady(): void {
     for (const thread of this.blocked) if (thread.wait!.isReady?.()) this.wake(thread);
   }
@@ -136,7 +142,7 @@ export class Scheduler {
   }
 
   /** Not always `thread.core`: a thread that was moved while it ran leaves at its next dispatch. */
-  private coreRunning(thread: Thread): Core {
+  private coreRunning(thread: Thread): RunQueue {
     return this.cores.find(({ running }) => running === thread)!;
   }
 
@@ -145,7 +151,7 @@ export class Scheduler {
     return loads.indexOf(Math.min(...loads));
   }
 
-  private vacate(core: Core): Thread {
+  private vacate(core: RunQueue): Thread {
     const thread = core.running!;
     const now = this.clock.now();
     thread.cpuCycles += now - core.since;

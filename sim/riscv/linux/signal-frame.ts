@@ -49,14 +49,14 @@ export function frameFor(thread: Thread, information: Uint8Array, mask: bigint):
   frame.set(describeSignalStack(thread), Frame.stack);
   frame.writeBigUInt64LE(mask, Frame.mask);
   frame.set(hart.bytes.subarray(0, REGISTER_BYTES), Frame.registers);
-  frame.writeInt32LE(hart.pc, Frame.registers);
+  frame.set(longs([hart.pc]), Frame.registers);
   frame[Frame.floatStatus] = (hart.dynamicRounding << 5) | hart.flags;
   return frame;
 }
 
 export function restoreRegisters({ hart }: Thread, frame: Buffer): void {
   hart.bytes.set(frame.subarray(Frame.registers, Frame.registers + REGISTER_BYTES));
-  hart.pc = hart.words[0] & ~1;
+  hart.pc = hart.get(0) - (hart.words[0] & 1);
   hart.set(0, 0);
   hart.dynamicRounding = frame[Frame.floatStatus] >> 5;
   hart.flags = frame[Frame.floatStatus] & 31;

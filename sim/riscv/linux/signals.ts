@@ -168,8 +168,8 @@ function enterHandler(
     throw fault(process, thread, `no room on the stack for signal ${name}`);
   [signal, address, address + Frame.context].forEach((value, i) => hart.set(Register.a0 + i, value));
   hart.set(Register.sp, address);
-  hart.set(Register.ra, process.code.start);
-  hart.pc = action.handler & ~1;
+  hart.set(Register.ra, process.launch.executable.kernelCodeAddress);
+  hart.pc = action.handler - (action.handler & 1);
   thread.maskToRestore = undefined;
   setSignalMask(
     process,

@@ -29,10 +29,10 @@ export function checkFunctions(
 }
 
 /** Throws InputError if the executable alone shows that it has no such region. */
-export function checkBounds({ argv, code, dynamic, executable: { symbols } }: Launch, bounds: Bounds): void {
+export function checkBounds({ argv, dynamic, executable }: Launch, bounds: Bounds): void {
   if (dynamic) return;
-  checkFunctions(argv[0], symbols, bounds);
-  if (bounds.region === 'markers' && bounds.regionBegin === undefined && !mayHaveMarkers(code, symbols))
+  checkFunctions(argv[0], executable.symbols, bounds);
+  if (bounds.region === 'markers' && bounds.regionBegin === undefined && !mayHaveMarkers(executable))
     throw new InputError(
       `${argv[0]} has no markers: call swel_region_begin() from swel.h ${OTHER_MARKERS}, or leave out --region markers`,
     );

@@ -1,7 +1,6 @@
 // The ways in which programs mark their region: ours, PARSEC's hooks, and gem5's two.
-import type { Code } from '../cpu/code.js';
 import { Marker } from '../cpu/instruction.js';
-import type { SymbolTable } from '../symbols.js';
+import { type Executable, hasInstruction } from '../elf.js';
 
 export interface Mark {
   /** Programs nest one kind within another, as when a hook calls gem5, so an end belongs to a begin of its kind. */
@@ -42,10 +41,11 @@ export const m5FunctionOf = (bits: number): number | undefined =>
 
 const SLTI_X0_X0 = 0x2013;
 
-/** False only if nothing in this code can begin a region. */
-export const mayHaveMarkers = (code: Code, symbols: SymbolTable): boolean =>
-  code.includes((Marker.Begin << 20) | SLTI_X0_X0) ||
+/** False only if nothing in this executable can begin a region. */
+export const mayHaveMarkers = (executable: Executable): boolean =>
+  hasInstruction(executable, (Marker.Begin << 20) | SLTI_X0_X0) ||
   [...M5_MARKS].some(
-    ([number, { effect }]) => effect !== 'end' && code.includes((number << M5_FUNCTION_SHIFT) | M5_OPCODE),
+    ([number, { effect }]) =>
+      effect !== 'end' && hasInstruction(executable, (number << M5_FUNCTION_SHIFT) | M5_OPCODE),
   ) ||
-  symbols.withLinkNames(new Set(HOOKS.keys())).length > 0;
+  executable.symbols.withLinkNames(new Set(HOOKS.keys())).length > 0;

@@ -5,7 +5,7 @@
 import { LINE_BYTES, PAGE_BYTES } from '../../../hw/cache/operations.js';
 import { Code as Wasm, I32, I64, type Operation } from '../../wasm/code.js';
 import { FLOAT_FUNCTIONS, HartRecord } from '../cpu/assembly.js';
-import { type Code, slotOf } from '../cpu/code.js';
+import { type DecodeCache, slotOf } from '../cpu/decode-cache.js';
 import { offsetOfRegister } from '../cpu/hart.js';
 import { DISCARD, IMMEDIATE, type Instruction, isStore, Op } from '../cpu/instruction.js';
 import { outcomeOf, Stop } from '../cpu/stop.js';
@@ -14,7 +14,7 @@ import { formulaOf } from './arithmetic.js';
 import { helper } from './helpers.js';
 
 export interface Target {
-  readonly code: Code;
+  readonly code: DecodeCache;
   /** Without one the block is for the chip: it ends with its line, and stops at a data access. */
   readonly tlb: Tlb | undefined;
   readonly stopsAtFences: boolean;
@@ -47,9 +47,9 @@ function canTranslate(instruction: Instruction, { tlb, stopsAtFences }: Target):
 
 function instructionsFrom(start: number, target: Target): Instruction[] {
   const { code, tlb } = target;
-  const end = tlb ? start + BLOCK_BYTES : (start & -LINE_BYTES) + LINE_BYTES;
+  const end = tlb ? start + BLOCK_BYTES : start - (start & (LINE_BYTES - 1)) + LINE_BYTES;
   const instructions: Instruction[] = [];
-  for (let pc = start; pc < end && code.contains(pc) && !code.isBreakpoint(pc); pc += code.lengthAt(pc)) {
+  for (let pc = start; pc < end && code.holds(pc) && !code.isBreakpoint(pc); pc += code.lengthAt(pc)) {
     const instruction = code.instructionAt(pc);
     const { op } = instruction;
     if (!canTranslate(instruction, target)) break;
@@ -117,7 +117,7 @@ class Block {
       a();
       b()
         .op(I64, test)
-        .if(() => this.jump((pc + immediate) | 0));
+        .if(() => this.jump(pc + immediate));
     } else if (isAccess(op)) {
       a()
         .with(I64, 'add', op === Op.Atomic ? 0 : immediate)
@@ -127,7 +127,7 @@ class Block {
     } else if (op === Op.Auipc) this.write(rd, () => wasm.constant(I64, pc + immediate));
     else if (op === Op.Jal) {
       this.write(rd, () => wasm.constant(I64, next));
-      this.jump((pc + immediate) | 0);
+      this.jump(pc + immediate);
     } else if (op === Op.Jalr) this.jumpToRegister(instruction);
     else if (op === Op.Float) {
       wasm.get(HART);
@@ -190,11 +190,10 @@ class Block {
 
   private jumpToRegister({ rd, rs1, immediate }: Instruction): void {
     const { wasm, address } = this;
-    const { start, sizeBytes } = this.target.code;
-    this.read(rs1).with(I64, 'add', immediate).tee(address).with(I64, 'sub', start);
-    wasm.with(I64, 'geu', sizeBytes).if(() => this.stop(Stop.Trap));
+    this.read(rs1).with(I64, 'add', immediate).with(I64, 'and', ~1).set(address);
     this.write(rd, () => wasm.constant(I64, this.next));
-    wasm.get(HART).get(address).convert(I64, I32).with(I32, 'and', ~1).store(I32, FIELD.pc);
+    this.setAddress(FIELD.jumpedFrom, this.pc);
+    for (const field of [FIELD.pc, FIELD.addressLow]) wasm.get(HART).get(address).store(I64, field);
     this.leave(this.retired + 1, Stop.Fetch);
   }
 
@@ -202,7 +201,7 @@ class Block {
     const { wasm, earlier } = this;
     const retired = this.retired + 1;
     if (to !== this.start) {
-      this.setField(FIELD.pc, to);
+      this.setAddress(FIELD.pc, to);
       return this.leave(retired, Stop.Fetch);
     }
     wasm.get(BUDGET).with(I32, 'sub', retired).set(BUDGET);
@@ -212,7 +211,7 @@ class Block {
 
   /** Before the instruction that is being translated. */
   private stop(why: Stop): void {
-    this.setField(FIELD.pc, this.pc);
+    this.setAddress(FIELD.pc, this.pc);
     this.leave(this.retired, why);
   }
 
@@ -222,6 +221,10 @@ class Block {
 
   private setField(offset: number, value: number): void {
     this.wasm.get(HART).constant(I32, value).store(I32, offset);
+  }
+
+  private setAddress(offset: number, address: number): void {
+    this.wasm.get(HART).constant(I64, address).store(I64, offset);
   }
 
   private read(register: number): Wasm {

@@ -1,4 +1,5 @@
 // Decides which code is worth translating, and keeps the blocks.
+import { PAGE_BYTES } from '../../../hw/cache/operations.js';
 import { encodeModule } from '../../wasm/module.js';
 import type { Processor } from '../cpu/processor.js';
 import { BLOCK_BYTES, type Target, translateBlock } from './block.js';
@@ -8,11 +9,13 @@ const TRANSLATED = 255;
 /** A module costs far more than a function in it, so code that has had this share of its visits goes along. */
 const WARM_SHARE = 1 / 8;
 
+const halfwordOf = (pc: number) => (pc & (PAGE_BYTES - 1)) >> 1;
+
 export class Translations {
   /** The address of the BlockCache, through which WebAssembly finds the blocks. */
   readonly cache: number;
-  /** For each halfword, how often the interpreter has started there. */
-  private readonly visits: Uint8Array;
+  /** By page, and for each halfword: how often the interpreter has started there. */
+  private readonly visits = new Map<number, Uint8Array>();
   private readonly warmVisits: number;
   private readonly warm = new Set<number>();
   /** Places in the processor's table, by program counter. */
@@ -25,16 +28,16 @@ export class Translations {
     private readonly target: Target,
   ) {
     this.cache = processor.native.newCache();
-    this.visits = new Uint8Array(target.code.sizeBytes / 2);
     this.warmVisits = Math.ceil(hotVisits * WARM_SHARE);
   }
 
   /** Call before the interpreter starts at `pc`. Returns whether a block for it has now entered the cache. */
   visit(pc: number): boolean {
-    const { visits, cache } = this;
-    const index = (pc - this.target.code.start) >> 1;
+    if (this.hotVisits >= TRANSLATED) return false;
+    const { cache } = this;
+    const visits = this.visitsAround(pc);
+    const index = halfwordOf(pc);
     if (visits[index] !== TRANSLATED) {
-      if (this.hotVisits >= TRANSLATED || !this.target.code.contains(pc)) return false;
       if (++visits[index] === this.warmVisits) this.warm.add(pc);
       if (visits[index] < this.hotVisits) return false;
       this.translateWarm();
@@ -46,13 +49,13 @@ export class Translations {
     return true;
   }
 
-  /** Drops the blocks that may have an instruction from `start` up to `end`. */
+  /** Drops the blocks that may have an instruction that starts from `start` up to `end`. */
   forget(start: number, end: number): void {
-    const { code } = this.target;
-    for (let pc = Math.max(code.start, start - BLOCK_BYTES - 2); pc < end; pc += 2) {
-      const index = (pc - code.start) >> 1;
-      if (this.visits[index] !== TRANSLATED) continue;
-      this.visits[index] = 0;
+    for (let pc = start - BLOCK_BYTES; pc < end; pc += 2) {
+      const visits = this.visits.get(Math.floor(pc / PAGE_BYTES));
+      if (!visits?.[halfwordOf(pc)]) continue;
+      visits[halfwordOf(pc)] = 0;
+      this.warm.delete(pc);
       const place = this.blocks.get(pc);
       if (place === undefined) continue;
       this.blocks.delete(pc);
@@ -61,10 +64,17 @@ export class Translations {
     }
   }
 
+  private visitsAround(pc: number): Uint8Array {
+    const page = Math.floor(pc / PAGE_BYTES);
+    let visits = this.visits.get(page);
+    if (!visits) this.visits.set(page, (visits = new Uint8Array(PAGE_BYTES / 2)));
+    return visits;
+  }
+
   private translateWarm(): void {
     const { native, table, arena } = this.processor;
     const routines = [...this.warm].flatMap((pc) => {
-      this.visits[(pc - this.target.code.start) >> 1] = TRANSLATED;
+      this.visitsAround(pc)[halfwordOf(pc)] = TRANSLATED;
       const code = translateBlock(pc, this.target);
       return code ? [{ pc, name: `block 0x${pc.toString(16)}`, code, exported: true }] : [];
     });

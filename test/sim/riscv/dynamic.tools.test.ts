@@ -51,8 +51,6 @@ test.each([
     /load from 0x10 in thread 0 at pc 0x\w+ \(strlen\+0x\w+\), called from .*puts < wild_string < main$/,
   ],
   ['deadlock', /thread 1 waits on 0x\w+ \(second_lock\) at pc .*pthread_mutex_lock < lock_both/],
-  ['patched_code', /mprotect makes the code writable/],
-  ['generated_code', /which mmap or mprotect made executable/],
 ])('the fault in %s names the functions of libraries', (name, message) => {
   expect(() => scene(name)).toThrow(message);
 });

@@ -48,7 +48,6 @@ test.each([
     /is truncated \(300 bytes of at least \d+\): copy/,
   ],
   ['a wrong entry point', () => patched(24, 0, 0, 0, 0), /is damaged \(its entry point is not in its code\)/],
-  ['code above 2 GiB', () => assemble('high', TEXT, ['-static', '-Wl,-Ttext=0x80000000']), /first 2 GiB/],
   ['a script', () => buildFile('script', '#!/bin/sh\n'), /is not an ELF executable/],
   ['an empty file', () => buildFile('empty', ''), /is not an ELF executable/],
   ['a folder', () => scratchFolder(), /is not a regular file/],

@@ -24,10 +24,10 @@ describe.each(['threads', 'whole'])('in the region "%s"', (region) => {
     ['give_up', /abort \(SIGABRT\) in thread 0 .*abort < give_up < main$/],
     ['terminated', /signal SIGTERM in thread 0 at pc/],
     [
-      'generated_code',
-      /generated code \(a jump to 0x\w+, which mmap or mprotect made executable\).*\(generated_code/,
+      'data_jump',
+      /segmentation fault: jump to 0x\w+ in thread 0 at pc 0x\w+ \((call_stale|data_jump).*not executable/,
     ],
-    ['patched_code', /generated code \(mprotect makes the code writable\)/],
+    ['stale_code', /illegal instruction 0x0000 .*must call __builtin___clear_cache/],
     ['blocked_pipe', /deadlock: thread 0 waits on descriptor 3 at pc .*blocked_pipe < main$/],
     ['fail', /scenarios exited with status 3$/],
     [
@@ -50,7 +50,14 @@ test.each([
   ['a jump past the code', 'j . + 0x8000', [], /segmentation fault: no code to run in thread 0 at pc 0x\w+$/],
   ['an address beyond 38 bits', 'li t0, 1 << 40; add t0, t0, sp; ld t0, (t0)', [], /load from 0x13f\w{8} /],
   ['a load that runs off its page', 'li t0, 0x3ffffff000; ld t0, -4(t0)', [], /load from 0x3fffffeffc /],
-  ['fence.i with writable code', 'fence.i', ['-Wl,-N'], /generated code \(fence.i/],
+  ['a jump beyond 53 bits', 'li t0, -1; srli t0, t0, 1; jr t0', [], /jump to 0x7ffffffffffffffe in/],
+  ['a store to the code', 'lla t0, _start; sw t0, (t0)', [], /store to 0x\w+ \(_start\)/],
+  [
+    'a return to code that is unmapped',
+    'lla a0, _start; srli a0, a0, 12; slli a0, a0, 12; li a1, 4096; li a7, 215; ecall; nop',
+    [],
+    /no code to run/,
+  ],
 ])('%s is a fault', (_, text, flags, message) => {
   expect(() => run(assemble('fault', text, ['-static', ...flags]))).toThrow(message);
 });

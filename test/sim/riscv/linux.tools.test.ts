@@ -43,9 +43,7 @@ test('every handler has the name of a system call', () => {
 test('the manual lists the calls that are provided', () => {
   const page = readFileSync(new URL('../../../docs/reference/linux.md', import.meta.url), 'utf8');
   const listed = /^\| area .*?\n\n/ms.exec(page)[0].match(/(?<=`)\w+(?=`)/g);
-  expect([...listed, 'rseq', 'riscv_hwprobe', 'riscv_flush_icache'].sort()).toEqual(
-    Object.keys(HANDLERS).sort(),
-  );
+  expect([...listed, 'rseq', 'riscv_hwprobe'].sort()).toEqual(Object.keys(HANDLERS).sort());
 });
 
 test('a call that is not provided returns ENOSYS, with a warning that names it', () => {

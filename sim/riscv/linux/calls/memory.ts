@@ -3,14 +3,13 @@ import { PAGE_COUNT } from '../../cpu/tlb.js';
 import { IMAGE_LIMIT } from '../../elf.js';
 import { isElf } from '../../elf-magic.js';
 import { readable } from '../../host/paths.js';
-import { type Backing, pageAt, pagesFor, Protection } from '../address-space.js';
+import { type Backing, EVERY_PROTECTION, pageAt, pagesFor, Protection } from '../address-space.js';
 import type { Call, Handlers } from '../call.js';
-import { newCodeFault } from '../diagnosis.js';
 import { fail } from '../errno.js';
 import type { OpenFile } from '../files/descriptors.js';
 import { RegularFile } from '../files/nodes.js';
 import { isInLoader } from '../launch.js';
-import { fill, fillFromFile, noteLibrary, revertToFile, updateCode } from '../mappings.js';
+import { fill, fillFromFile, flushCode, noteLibrary, revertToFile } from '../mappings.js';
 
 const MapFlag = {
   Shared: 1,
@@ -22,7 +21,7 @@ const MapFlag = {
   FixedNoReplace: 0x100000,
 };
 const RemapFlag = { MayMove: 1 };
-const PROT_BITS = Protection.Read | Protection.Write | Protection.Execute;
+const FLUSH_ICACHE_LOCAL = 1;
 /** A loader passes it when a library asks for an executable stack. */
 const PROT_GROWSDOWN = 0x01000000;
 const SyncFlag = { Asynchronous: 1, Invalidate: 2, Synchronous: 4 };
@@ -50,7 +49,7 @@ function mappedRangeOf(call: Call): [first: number, end: number] {
 
 function unmap(call: Call, first: number, end: number): void {
   call.process.space.unmap(first, end);
-  updateCode(call, first, end, 0);
+  call.process.code.clearBreakpoints(first * PAGE_BYTES, end * PAGE_BYTES);
 }
 
 /** Pages are not shared between mappings, so a store could reach neither the file nor its other mappings. */
@@ -110,9 +109,9 @@ export const memoryCalls: Handlers = {
   },
 
   mmap(call) {
-    const { space, launch } = call.process;
+    const { space } = call.process;
     const flags = call.int(3);
-    const protection = call.int(2) & PROT_BITS;
+    const protection = call.int(2) & EVERY_PROTECTION;
     const type = flags & MapFlag.Type;
     if (call.long(1) === 0 || type === 0 || type > (MapFlag.Shared | MapFlag.Private)) fail('EINVAL');
     if (flags & MapFlag.GrowsDown) call.refuse('have a mapping that grows down', 'EINVAL');
@@ -123,8 +122,6 @@ export const memoryCalls: Handlers = {
     const [end, address] = [first + pages, first * PAGE_BYTES];
     if (!space.isFree(first, end)) {
       if (flags & MapFlag.FixedNoReplace) fail('EEXIST');
-      if (launch.code.overlaps(address, end * PAGE_BYTES))
-        throw newCodeFault(call.process, call.thread, 'mmap over the code');
       unmap(call, first, end);
     }
     const shared = (flags & MapFlag.Shared) !== 0;
@@ -134,7 +131,6 @@ export const memoryCalls: Handlers = {
     fillFromFile(call, { first, end, protection, backing });
     space.map(first, end, protection, backing);
     if (file && protection & Protection.Execute && isForLibrary(call, file.node)) {
-      updateCode(call, first, end, protection);
       noteLibrary(call, file.node, file.path, call.size(5), address);
     }
     return address;
@@ -146,17 +142,18 @@ export const memoryCalls: Handlers = {
   },
 
   mprotect(call) {
-    const { process } = call;
-    const protection = call.flags(2, PROT_BITS | PROT_GROWSDOWN) & PROT_BITS;
-    const [first, end] = mappedRangeOf(call);
-    if (protection & Protection.Write) {
-      if (process.code.overlaps(first * PAGE_BYTES, end * PAGE_BYTES))
-        throw newCodeFault(process, call.thread, 'mprotect makes the code writable');
-      if (process.space.overlapping(first, end).some(({ backing }) => backing?.shared && backing.file))
-        refuseSharedWriting(call, 'a file', 'EACCES');
-    }
-    process.space.protect(first, end, protection);
-    updateCode(call, first, end, protection);
+    const { space } = call.process;
+    const protection = call.flags(2, EVERY_PROTECTION | PROT_GROWSDOWN) & EVERY_PROTECTION;
+    const [named, end] = mappedRangeOf(call);
+    if (call.int(2) & PROT_GROWSDOWN && named < space.stackStartPage) fail('EINVAL');
+    const first = call.int(2) & PROT_GROWSDOWN ? space.stackStartPage : named;
+    if (
+      protection & Protection.Write &&
+      space.overlapping(first, end).some(({ backing }) => backing?.shared && backing.file)
+    )
+      refuseSharedWriting(call, 'a file', 'EACCES');
+    flushCode(call, first, end);
+    space.protect(first, end, protection);
   },
 
   madvise(call) {
@@ -177,7 +174,7 @@ export const memoryCalls: Handlers = {
   },
 
   mremap(call) {
-    const { space, code } = call.process;
+    const { space } = call.process;
     const [first, end] = rangeOf(call);
     const pages = pagesFor(call.size(2));
     if (first === end || pages === 0 || call.int(3) & ~RemapFlag.MayMove) fail('EINVAL');
@@ -187,8 +184,6 @@ export const memoryCalls: Handlers = {
       return first * PAGE_BYTES;
     }
     if (end > mappingEnd) fail('EFAULT');
-    if (code.overlaps(first * PAGE_BYTES, end * PAGE_BYTES))
-      throw newCodeFault(call.process, call.thread, 'mremap of the code');
     const mayMove = call.int(3) & RemapFlag.MayMove;
     const to = space.isFree(end, first + pages)
       ? first
@@ -208,8 +203,12 @@ export const memoryCalls: Handlers = {
     return to * PAGE_BYTES;
   },
 
+  // Linux too ignores the range.
   riscv_flush_icache(call) {
-    throw newCodeFault(call.process, call.thread, 'riscv_flush_icache');
+    const { code, instructionCaches, scheduler } = call.process;
+    const isLocal = call.flags(2, FLUSH_ICACHE_LOCAL) !== 0;
+    code.synchronize();
+    instructionCaches.invalidate(isLocal ? scheduler.coreOf(call.thread) : undefined);
   },
 
   // A file is mapped shared only for reading, and such a mapping is always up to date.

@@ -71,12 +71,24 @@ static void deep(void) {
 }
 static void deep_thread(void) { in_threads(1, use_stack); }
 
-static void generated_code(void) {
-  unsigned *code = mmap(NULL, 4096, PROT_READ | PROT_WRITE | PROT_EXEC, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  *code = 0x00008067;
-  ((void (*)(void))code)();
+static void call_stale(int protection) {
+  volatile unsigned *code = mmap(NULL, 4096, protection, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  for (int i = 0; i < 2; i++) code[i] = 0x00008067, ((void (*)(void))(code + i))();
 }
-static void patched_code(void) { mprotect((void *)((long)fail & -4096), 4096, PROT_READ | PROT_WRITE | PROT_EXEC); }
+static void data_jump(void) { call_stale(PROT_READ | PROT_WRITE); }
+static void stale_code(void) { call_stale(PROT_READ | PROT_WRITE | PROT_EXEC); }
+
+/* While another thread spins, asks so often for the instruction caches to be flushed, with these flags. */
+static void *spin(void *unused) {
+  while (!hot_counter[0]) hot_counter[1] = 1;
+  return unused;
+}
+static void flushes(void) {
+  pthread_create(threads, NULL, spin, NULL);
+  while (!hot_counter[1]) continue;
+  for (int i = atoi(arguments[0]); i > 0; i--) usleep(1), syscall(SYS_riscv_flush_icache, 0, 0, atoi(arguments[1]));
+  hot_counter[0] = 1, pthread_join(threads[0], NULL);
+}
 
 static void *lock_both(void *id) {
   pthread_mutex_lock(id ? &second_lock : &first_lock);
@@ -226,11 +238,11 @@ static const struct {
 } scenes[] = {
     SCENE(wild_store), SCENE(wild_jump),      SCENE(constant_store), SCENE(illegal),      SCENE(bad_rounding),
     SCENE(misaligned), SCENE(breakpoint),     SCENE(give_up),        SCENE(fail),         SCENE(terminated),
-    SCENE(forever),    SCENE(generated_code), SCENE(overflow),       SCENE(patched_code), SCENE(deadlock),
+    SCENE(forever),    SCENE(data_jump),      SCENE(overflow),       SCENE(stale_code),   SCENE(deadlock),
     SCENE(chance),     SCENE(unsupported),    SCENE(long_sleep),     SCENE(phases),       SCENE(placement),
     SCENE(pinned),     SCENE(by_clone3),      SCENE(try_paths),      SCENE(sum_input),    SCENE(prompt),
     SCENE(deep),       SCENE(deep_thread),    SCENE(blocked_pipe),   SCENE(refusals),     SCENE(dead_owner),
-    SCENE(extensions), SCENE(plug_ins),       SCENE(wild_string),
+    SCENE(extensions), SCENE(plug_ins),       SCENE(wild_string),    SCENE(flushes),
 };
 
 int main(int argc, char **argv) {
