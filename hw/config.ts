@@ -15,6 +15,7 @@ export interface Config extends Readonly<Record<CacheEnergyKey, number>> {
   readonly l1iWays: number;
   readonly l1LatencyCycles: number;
   readonly l1EvictionSlots: number;
+  readonly holdCycles: number;
   readonly storeBufferEntries: number;
   readonly consistency: 'sc' | 'tso';
   readonly l2BankSizeBytes: number;
@@ -24,6 +25,7 @@ export interface Config extends Readonly<Record<CacheEnergyKey, number>> {
   readonly placement: 'first-touch' | 'interleaved';
   readonly dramLatencyCycles: number;
   readonly dramJitterCycles: number;
+  readonly dramStallPercent: number;
   readonly routerLatencyCycles: number;
   readonly linkLatencyCycles: number;
   readonly bufferFlits: number;
@@ -110,6 +112,7 @@ export const SETTINGS: { readonly [Key in keyof Config]: Setting<Config[Key]> } 
   l1iWays: setting('l1i-ways', (c) => c.l1Ways, powerOfTwo(1, 32), 'L1 instruction cache ways; follows --l1-ways'),
   l1LatencyCycles: setting('l1-latency', 3, integer(3, 32), 'cycles of an L1 hit'),
   l1EvictionSlots: setting('l1-eviction-slots', 2, integer(1, 8), 'unacknowledged evictions per L1'),
+  holdCycles: setting('reservation-hold', 80, integer(0, 1000), 'cycles for which an L1 keeps a reserved line for its store-conditional'),
   storeBufferEntries: setting('store-buffer', 0, integer(0, 32), "entries of each core's store buffer"),
   consistency: setting<Config['consistency']>('consistency', 'sc', choice('sc', 'tso'), 'whether loads wait for buffered stores or pass them'),
   l2BankSizeBytes: setting('l2-bank-size', MIB, size(16 * MIB), 'size of one L2 bank'),
@@ -119,6 +122,7 @@ export const SETTINGS: { readonly [Key in keyof Config]: Setting<Config[Key]> } 
   placement: setting<Config['placement']>('placement', 'first-touch', choice('first-touch', 'interleaved'), 'how lines get their bank'),
   dramLatencyCycles: setting('dram-latency', 300, integer(1, 10_000), 'cycles of a DRAM read'),
   dramJitterCycles: setting('dram-jitter', 0, integer(0, 10_000), 'each DRAM read takes 0 to this many cycles more, drawn from the seed'),
+  dramStallPercent: setting('dram-stalls', 0, integer(0, 90), 'chance in percent that DRAM holds up a request or a response, drawn from the seed'),
   routerLatencyCycles: setting('router-latency', 3, integer(2, 16), 'cycles through a router'),
   linkLatencyCycles: setting('link-latency', 2, integer(0, 16), 'cycles along a link'),
   bufferFlits: setting('buffer-flits', (c) => 2 ** Math.ceil(Math.log2(creditLoopCycles(c))), powerOfTwo(1, 64), 'flits per router queue; follows the latencies'),

@@ -43,10 +43,10 @@ const HANDSHAKES = `## Handshakes
 
 - **Data and fetch.** Each port has one request in flight. \`request_valid\` is sampled in every cycle in which none
   is, which includes the cycle of a response, and the chip keeps the request's fields from then on.
-  \`response_valid\` is 1 for one cycle.
+  \`response_valid\` is 1 for one cycle. An undefined operation, or an access across a word, fails an assertion.
 - **Memory.** An item moves in each cycle in which \`valid\` and \`ready\` are both 1, and must stand still until then.
-  Memory performs requests in order, and must take them whether or not the bank is taking its answers. It answers
-  reads only, in any order.
+  Memory performs requests in order, and answers reads only, in any order. It may stall either channel for any finite
+  time, and may take no request until its answers have been taken.
 - An output beside a \`valid\` that is 0 has no meaning, and may be X.`;
 
 /** Markdown. `title` says which chip this is. */

@@ -52,6 +52,8 @@ const sizeMask = (lastByte: Bits) => ones(WORD_BITS).shiftRight(inBits(lastByte.
 
 export const wordIndex = (offset: Bits): Bits => offset.slice(bitsFor(WORD_BYTES), bitsFor(LINE_WORDS));
 
+export const crossesWord = ({ offset, lastByte }: Extent): Bits => lastByte.gt(firstByte(offset).not());
+
 /** An access's part of its word, with a bit for each byte, and with one for each bit. */
 export const byteMask = ({ offset, lastByte }: Extent): Bits =>
   ones(WORD_BYTES).shiftRight(lastByte.not()).shiftLeft(firstByte(offset));

@@ -1,8 +1,8 @@
 // The L2 bank that every protocol shares. The protocol supplies the table, and says what its bits and messages mean.
 //
 // Requests wait in slots; everything else is handled whatever state its line is in. Execute may hold for the data
-// array, the reply network or DRAM, which go on whatever this bank does. A transition that needs anything else is
-// tried again.
+// array or the reply network, which go on whatever this bank does. A transition that needs anything else is tried
+// again.
 import {
   all,
   any,
@@ -195,7 +195,9 @@ export class BankPipeline<
     this.earlyCycles.set(mux(forRequest(sources), slots.earlyCycles, 0));
     when(this.writesDram, () => data.awaited.set(1));
     const replyWaits = replies.connect(this);
-    const holds = named('holds', any(replyWaits, data.holds, all(this.usesDram, dram.free.not())));
+    // Memory may take no request until this bank has taken its last response, so the bank must not hold.
+    this.needs(named('waitsForDram', all(this.usesDram, dram.free.not())).not());
+    const holds = named('holds', any(replyWaits, data.holds));
     this.commits.set(all(this.phase.eq(Phase.Execute), any(holds, this.waits).not()));
 
     const ports = this.runStages(sources, {

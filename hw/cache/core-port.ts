@@ -30,6 +30,8 @@ import { WORD_BITS } from './operations.js';
 /** The cycles of a hit in the pipeline itself: tags, data, result. A slower L1 waits before them. */
 const PIPELINE_CYCLES = 3;
 
+export const claimDelayCycles = (config: Config): number => config.l1LatencyCycles - PIPELINE_CYCLES;
+
 export interface CorePort<S extends Shape> {
   readonly valid: Signal;
   readonly request: Signals<S>;
@@ -46,7 +48,7 @@ export interface Claim {
 /** For an access that begins in a cycle in which `starts` is 1. */
 export function claim(name: string, config: Config, starts: Bits): Claim {
   const ripe = register(`${name}_ripe`);
-  const ripens = delay(`${name}_delay`, starts, config.l1LatencyCycles - PIPELINE_CYCLES);
+  const ripens = delay(`${name}_delay`, starts, claimDelayCycles(config));
   when(ripens, () => ripe.set(1));
   return { waiting: called(`${name}_waiting`, ripe.or(ripens)), passed: () => ripe.set(0) };
 }

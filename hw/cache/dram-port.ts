@@ -1,5 +1,5 @@
-// A bank's port to memory. Memory takes requests in order, and never makes that wait on its responses being taken.
-// It answers reads only, in any order.
+// A bank's port to memory. Memory takes requests in order, and answers reads only, in any order. It may stall either
+// channel for any finite time, and may take no request until its responses have been taken.
 import {
   connect,
   NO_RESET,

@@ -7,6 +7,7 @@ import { loadsPassStores, type Config } from '../config.js';
 import {
   all,
   any,
+  assert,
   constant,
   mapShape,
   mux,
@@ -17,7 +18,7 @@ import {
   type Bits,
   type Value,
 } from '../hdl/index.js';
-import { DATA_REQUEST, inPlace, type DataRequest } from './access.js';
+import { crossesWord, DATA_REQUEST, inPlace, type DataRequest } from './access.js';
 import { claim, CoreSide } from './core-port.js';
 import { MemoryOp, STORE_LOAD_FENCE } from './operations.js';
 import type { Source } from './pipeline.js';
@@ -48,6 +49,8 @@ export class Lanes {
       config.storeBufferEntries > 0 ? new StoreBuffer(config.storeBufferEntries, port.current) : undefined;
     const present = any(port.inFlight, port.port.valid);
     const drained = buffer?.empty ?? constant(1, 1);
+
+    when(port.arrives, () => checkRequest(port.port.request));
 
     const fenceWaits = named(
       'fenceWaits',
@@ -104,6 +107,16 @@ export class Lanes {
       park: () => this.parked[i].set(1),
     }));
   }
+}
+
+function checkRequest(request: DataRequest): void {
+  const { op, line, offset, lastByte } = request;
+  assert(op.le(MemoryOp.Fence), 'the core asks for an undefined operation', { op });
+  assert(any(op.eq(MemoryOp.Fence), crossesWord(request).not()), "the core's access crosses an 8-byte word", {
+    line,
+    offset,
+    lastByte,
+  });
 }
 
 function bufferLane(config: Config, buffer: StoreBuffer, tile: Bits): Omit<Lane, 'park'> {

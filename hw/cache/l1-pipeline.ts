@@ -1,7 +1,7 @@
 // The data L1 that every protocol shares. The protocol supplies the table and the sources of its events.
 //
-// A transition that lacks room for what it sends is tried again. So the pipeline never blocks, and acknowledgements,
-// which send nothing and go first, are always taken.
+// A transition that lacks room for what it sends is tried again. So the pipeline never waits for the network, and
+// acknowledgements, which send nothing and go first, are always taken.
 import { loadsPassStores } from '../config.js';
 import {
   all,
@@ -53,7 +53,7 @@ import type { Table } from './table.js';
 /** The events that the pipeline itself raises. */
 export const L1_EVENTS = {
   Load: 'the core loads',
-  Store: 'the core stores, or runs an atomic',
+  Store: 'the core stores, runs an atomic or reserves a word',
   Replace: 'a fill needs this way',
 };
 
@@ -122,6 +122,7 @@ export class L1Pipeline<State extends string, Event extends string, Context> ext
   private readonly missed = register('missed');
   /** For the counters: an access has its pass. */
   private readonly passing = wires('passing', { load: 1, store: 1, misses: 1 }, 0);
+  private readonly conditionals = wires('conditional', { ends: 1, fails: 1 }, 0);
 
   constructor(
     format: MessageFormat,
@@ -139,7 +140,7 @@ export class L1Pipeline<State extends string, Event extends string, Context> ext
     this.entry = this.arrays.entry(this.way);
     this.home = splitLine(config, this.line).bank;
     const banksPerform = Object.values<L1StateInfo>(table.states).some((state) => state.bankMayPerform);
-    this.reservation = new Reservation(lanes.port.request, banksPerform);
+    this.reservation = new Reservation(config, lanes, banksPerform);
     this.forwarding = loadsPassStores(config)
       ? lanes.buffer?.forwardTo(
           lanes.port.request,
@@ -161,6 +162,11 @@ export class L1Pipeline<State extends string, Event extends string, Context> ext
   /** The transition performs a store or an atomic. */
   get writes(): Bits {
     return all(this.performs, onlyReads(this.request.op).not());
+  }
+
+  /** The transition completes an access that needed write permission: one of those, or a load-reserved. */
+  get usesPermission(): Bits {
+    return all(this.performs, this.request.op.ne(MemoryOp.Load));
   }
 
   /** Call before `run`, for a protocol that has bits beside its states. */
@@ -186,12 +192,18 @@ export class L1Pipeline<State extends string, Event extends string, Context> ext
 
   run(context: Context, protocol: L1Protocol): L1Ports {
     const { Load, Store } = this.table.event;
+    const unlessHeld = (source: EventSource) => ({
+      ...source,
+      valid: all(source.valid, this.reservation.holds.not()),
+    });
     const answer = eventsOf(this.answer, protocol.answerEvent);
     const lanes = this.lanes.all.map((lane) => ({
       ...lane,
-      event: mux(onlyReads(lane.request.op), Load, Store),
+      event: mux(lane.request.op.eq(MemoryOp.Load), Load, Store),
     }));
-    const sources = new Sources([...protocol.urgent, answer, ...(protocol.afterAnswer ?? []), ...lanes]);
+    // No miss is in flight during a hold, so only the urgent sources can have an event.
+    const urgent = protocol.urgent.map(unlessHeld);
+    const sources = new Sources([...urgent, answer, ...(protocol.afterAnswer ?? []), ...lanes]);
     const [coreLane, bufferLane = constant(0, 1)] = lanes.map((lane) => sources.is(lane));
     const from = { answer: sources.is(answer), coreLane, bufferLane, lane: any(coreLane, bufferLane) };
 
@@ -199,6 +211,8 @@ export class L1Pipeline<State extends string, Event extends string, Context> ext
       count(`${kind}s`, this.passing[kind]);
       count(`${kind}Misses`, all(this.passing[kind], this.passing.misses));
     }
+    count('storeConditionals', this.conditionals.ends);
+    count('storeConditionalFailures', this.conditionals.fails);
     this.missed.set(this.passing.misses);
     this.commits.set(all(this.phase.eq(Phase.Execute), this.bypasses.not(), this.waits.not()));
     const ports = this.runStages(sources, {
@@ -294,7 +308,7 @@ export class L1Pipeline<State extends string, Event extends string, Context> ext
     const isLoad = this.lanes.port.request.op.eq(MemoryOp.Load);
     count('forwardedLoads', isLoad);
     this.tally(isLoad, constant(0, 1));
-    this.reservation.finish(constant(0, 1));
+    this.finishReservation(constant(0, 1), result);
     core.finish(result);
     core.take();
   }
@@ -334,8 +348,14 @@ export class L1Pipeline<State extends string, Event extends string, Context> ext
   }
 
   private finishAccess(next: Bits, result: Bits): void {
-    when(this.lane.isZero(), () => this.reservation.finish(this.holds(next)));
+    when(this.lane.isZero(), () => this.finishReservation(this.holds(next), result));
     this.inLane((lane) => lane.finish(result));
+  }
+
+  private finishReservation(holdsLine: Bits, result: Bits): void {
+    const ends = this.lanes.port.request.op.eq(MemoryOp.StoreConditional);
+    this.reservation.finish(holdsLine, result.bit(0));
+    connect(this.conditionals, { ends, fails: all(ends, result.bit(0)) });
   }
 
   /** Brings the arrays, the registers and the counters up to date with a transition. */
@@ -369,7 +389,7 @@ export class L1Pipeline<State extends string, Event extends string, Context> ext
       when(this.fills.or(this.writes), () => arrays.writeLine(line, way, this.dataAfter, bytes));
       when(this.fills.or(fromLane), () => arrays.touch(line, way));
     });
-    when(fromLane, () => this.tally(event.eq(table.event.Load), held.not()));
+    when(fromLane, () => this.tally(onlyReads(this.request.op), held.not()));
   }
 
   private tally(load: Bits, misses: Bits): void {

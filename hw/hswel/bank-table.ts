@@ -36,8 +36,8 @@ const STATES = {
 
 const EVENTS = {
   Read: 'a load missed',
-  Write: 'a store or atomic',
-  Upgrade: 'a store or atomic from the core that got the last copy, and still holds it',
+  Write: 'a store, atomic or load-reserved',
+  Upgrade: 'a Write from the core that got the last copy, and still holds it',
   ContendedRead: 'a load missed, and the score says to serve it here',
   ContendedWrite: 'a store or atomic, and the score says to serve it here',
   LateConditional: 'a store-conditional whose reservation is lost',

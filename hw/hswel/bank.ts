@@ -6,7 +6,6 @@ import { broadcaster } from '../cache/bus-ends.js';
 import { MemoryOp } from '../cache/operations.js';
 import {
   all,
-  any,
   concat,
   constant,
   defineModule,
@@ -56,14 +55,12 @@ function requestEvent(
   seen: Seen,
 ): Bits {
   const { request, entry } = seen;
-  const { op, offset, hasCopy, vouches } = unpack(REQUEST_DETAIL, request.detail);
+  const { op, offset, hasCopy, insists } = unpack(REQUEST_DETAIL, request.detail);
   const [reads, shared] = [request.kind.eq(format.kind.Read), seen.state.eq(state.Shared)];
   const place = concat(bank.arrays.setOf(bank.address), bank.found.way);
   const present = seen.state.ne(state.Absent);
-  const reserved = all(
-    present,
-    any(here.reservations.held(request.source, place, offset), all(vouches, shared)),
-  );
+  const reserved = all(present, here.reservations.held(request.source, place, offset));
+  const wantsCopy = all(reads, op.ne(MemoryOp.LoadReserved));
   const contended = named(
     'contended',
     mux(
@@ -76,14 +73,14 @@ function requestEvent(
     [
       request.kind.eq(format.kind.Fetch),
       all(op.eq(MemoryOp.StoreConditional), reserved.not()),
-      all(present, all(reads, shared).not(), contended),
-      reads,
+      all(present, all(wantsCopy, shared).not(), insists.not(), contended),
+      wantsCopy,
       all(shared, hasCopy, entry.core.eq(request.source)),
     ],
     [
       event.Fetch,
       event.LateConditional,
-      mux(reads, event.ContendedRead, event.ContendedWrite),
+      mux(all(reads, shared.not()), event.ContendedRead, event.ContendedWrite),
       event.Read,
       event.Upgrade,
       event.Write,

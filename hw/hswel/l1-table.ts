@@ -77,7 +77,6 @@ export function l1Table(config: Config): L1Table {
   on(['Writing', 'Upgrading'], 'Leave',        [perform], 'M');
   on(['Writing', 'Upgrading'], 'EarlyLeave',   [],        'Listening');
   on('Listening',              'OwnBroadcast', [perform], 'M');
-  // A refused store-conditional drops its copy, so that the next load-reserved is recorded in the bank.
   on([...READS, 'Writing', 'Upgrading'], 'Uncached', [useAnswer], 'I');
   never(OTHERWISE, ['SharedData', 'Leave', 'EarlyLeave', 'Uncached'], 'that answers no request in flight');
   never(OTHERWISE, 'OwnBroadcast', 'it is kept until the line has come');

@@ -52,7 +52,7 @@ function ownBroadcasts(l1: L1, { event }: L1Table) {
   when(all(port.valid, isOwn(port.detail)), () => heard.set(1));
   when(l1.commits, () => {
     when(l1.event.eq(event.EarlyLeave), () => listening.set(1));
-    when(l1.writes, () => heard.set(0));
+    when(l1.usesPermission, () => heard.set(0));
   });
   return {
     port,
@@ -74,24 +74,14 @@ export function hswelL1(format: HswelFormat, table: L1Table): Module<L1Ports & {
     const l1: L1 = new L1Pipeline(format, table, L1_BITS);
     const { request } = l1;
     const answer = l1.answer.message;
-    const relayed = answer.data.slice(0, WORD_BITS);
 
-    // A store-conditional that has lost its copy may take the line and then fail. Once is harmless, but two cores
-    // could do that to each other for ever. So after a failure only the bank's own record of the reservation counts.
-    const [conditional, failed] = [request.op.eq(MemoryOp.StoreConditional), register('conditionalFailed')];
-    when(all(l1.commits, conditional), () =>
-      when(any(l1.performs, l1.relays), () =>
-        failed.set(mux(l1.performs, l1.reservation.intact.not(), relayed.bit(0))),
-      ),
-    );
     const hasCopy = l1.state.eq(state.S);
-    const vouches = all(conditional, l1.reservation.intact, failed.not());
     const ask = l1.requester(
       firstMatch(
         [onlyReads(request.op), request.op.eq(MemoryOp.CompareSwap)],
         [kind.Read, kind.CompareSwap, kind.Write],
       ),
-      pack(REQUEST_DETAIL, { ...request, hasCopy, vouches }),
+      pack(REQUEST_DETAIL, { ...request, hasCopy, insists: l1.reservation.insists }),
     );
 
     const owner = ownerMessages<never>(l1, format, {
@@ -113,7 +103,7 @@ export function hswelL1(format: HswelFormat, table: L1Table): Module<L1Ports & {
           [event.SharedData, event.Uncached, event.Leave, event.EarlyLeave],
         ),
         afterAnswer: [bus.source],
-        relayed,
+        relayed: answer.data.slice(0, WORD_BITS),
       },
     );
     return { ...ports, snoop: bus.port };

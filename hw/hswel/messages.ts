@@ -9,7 +9,7 @@ import { messageFormat, type FormatOf, type MessageKind } from '../noc/message.j
 // owner wrote the line and hardly used it.
 // prettier-ignore
 const KINDS = {
-  Read:        { inbox: 'request', words: 0, forLoad: true, meaning: 'a load missed' },
+  Read:        { inbox: 'request', words: 0, forLoad: true, meaning: 'a load missed, or a load-reserved wants write permission' },
   Write:       { inbox: 'request', words: 1, counts: 'writeThroughs', meaning: 'a store or atomic missed, or found the line shared' },
   CompareSwap: { inbox: 'request', words: 2, counts: 'writeThroughs', meaning: 'a Write with two operands' },
   ...OWNER_KINDS,
@@ -19,10 +19,10 @@ const KINDS = {
 } as const satisfies Record<string, MessageKind>;
 
 /**
- * The `detail` of a request. `hasCopy` says that the L1 held the line in S when it asked. `vouches` says that a
- * store-conditional's reservation was then intact, and that the last one did not fail.
+ * The `detail` of a request. `hasCopy` says that the L1 held the line in S when it asked. `insists` says that a
+ * load-reserved must get the line.
  */
-export const REQUEST_DETAIL = { ...ACCESS, hasCopy: 1, vouches: 1 };
+export const REQUEST_DETAIL = { ...ACCESS, hasCopy: 1, insists: 1 };
 
 /** What goes over the bus beside the line: whether one L1 is to write it, and which. */
 export const broadcastDetail = ({ cores }: Config) => ({ forWriter: 1, writer: bitsFor(cores) });

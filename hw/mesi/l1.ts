@@ -46,7 +46,7 @@ function acknowledgements(l1: L1, table: L1Table) {
       collecting.set(1);
       expected.set(detail);
     });
-    when(l1.writes, () => seen.set(0));
+    when(l1.usesPermission, () => seen.set(0));
   });
   const valid = all(collecting, seen.eq(expected));
   return {

@@ -24,14 +24,16 @@ const STATES = {
   Banishing:      { meaning: 'being banished', waitsFor: 'the broadcast', cause: 'banishment' },
   BanishingToken: { meaning: 'being banished, and broadcast', waitsFor: 'the token', cause: 'banishment' },
   JustBanished:   { meaning: 'banished, with the request that caused it still to serve', waitsFor: 'its turn in the pipeline', cause: 'banishment' },
+  Lent:           { meaning: 'banished, but in one L1 for an LR/SC pair', waitsFor: 'the token', cause: 'banishedWrite' },
   Recalling:      { meaning: 'to be evicted or fetched', waitsFor: 'the broadcast', cause: 'banishment' },
   RecallingToken: { meaning: 'to be evicted or fetched, and broadcast', waitsFor: 'the token', cause: 'banishment' },
 } satisfies Record<string, StateInfo>;
 
 const EVENTS = {
-  Read: 'a load missed',
-  Write: 'a store or atomic, without the token',
-  HolderWrite: 'a store or atomic from an L1 that says it holds the token',
+  Read: 'a load missed, or a load-reserved finds the line banished',
+  Write: 'a store, atomic or load-reserved, without the token',
+  HolderWrite: 'a Write from an L1 that says it holds the token',
+  Borrow: 'a load-reserved insists on a banished line',
   CooledRead: 'a load missed, and the banished line has a counter of zero',
   Return: 'an L1 evicted the line, and returns the token',
   Surrender: 'an L1 gives up the token after a broadcast',
@@ -73,6 +75,7 @@ const takeWord = (c: BankContext) => c.takeWord();
 const backInvalidate = (c: BankContext) => c.broadcast('recall');
 const recall = (c: BankContext) => c.broadcast('recall');
 const resume = (c: BankContext) => c.bank.resumes.set(1);
+const finishRequest = (c: BankContext) => c.bank.retires.set(1);
 const startCounter = (c: BankContext) => c.counter('start');
 const bumpCounter = (c: BankContext) => c.counter('bump');
 
@@ -84,6 +87,13 @@ function markWritten(c: BankContext): void {
 function giveToken(c: BankContext): void {
   c.bank.change({ tokenHome: 0 });
   c.answer('Token');
+}
+
+/** The request keeps its slot, and so its lock, until the token is home. */
+function lend(c: BankContext): void {
+  c.bank.change({ tokenHome: 0 });
+  c.bank.replies.send(c.bank.request.source, c.bank.format.kind.Token);
+  c.breakReservations();
 }
 
 function banish(c: BankContext): void {
@@ -126,6 +136,9 @@ export function bankTable(config: Config, reconstitutes: boolean): BankTable {
   on('Banished',     'Read',        [readHere]);
   on('Banished',     WRITES,        [writeHere, ...bump]);
   never(OTHERWISE, ['Read', ...WRITES], 'a request for a busy line sleeps in its slot');
+  on('JustBanished', 'Borrow',      [lend, ...start],         'Lent');
+  on('Banished',     'Borrow',      [lend, ...bump],          'Lent');
+  never(OTHERWISE, 'Borrow', 'any other line is asked for as by a write');
   if (reconstitutes) on('Banished', 'CooledRead', [reconstitute, giveToken], 'PrivateRead');
   never(OTHERWISE, 'CooledRead', reconstitutes ? 'only a banished line has a counter' : 'plain SWEL has no counters');
 
@@ -146,6 +159,7 @@ export function bankTable(config: Config, reconstitutes: boolean): BankTable {
   on(['SharedRead', 'Banishing', 'Recalling'], 'Return', [...home, acknowledge]);
   on('BanishingToken', 'Return',    [...home, acknowledge, resume],    'JustBanished');
   on('RecallingToken', 'Return',    [...home, acknowledge, clearBits], 'L2Only');
+  on('Lent',           'Return',    [...home, acknowledge, finishRequest], 'Banished');
   on(['Banishing', 'Recalling'], 'Surrender', home);
   on('BanishingToken', 'Surrender', [...home, resume],                 'JustBanished');
   on('RecallingToken', 'Surrender', [...home, clearBits],              'L2Only');

@@ -2,7 +2,7 @@
 import { BankAccess } from '../cache/bank-access.js';
 import { BankPipeline, type BankPorts, type BankProtocol } from '../cache/bank-pipeline.js';
 import { broadcaster } from '../cache/bus-ends.js';
-import { WORD_BITS } from '../cache/operations.js';
+import { MemoryOp, WORD_BITS } from '../cache/operations.js';
 import {
   all,
   constant,
@@ -107,20 +107,25 @@ export function swelBank(
             mux(written, state.PrivateRW, state.PrivateRead),
           ),
         ),
-      requestEvent: ({ request, state: now }) =>
-        firstMatch(
+      requestEvent({ request, state: now }) {
+        const { op, hasToken, insists } = unpack(REQUEST_DETAIL, request.detail);
+        const reserves = op.eq(MemoryOp.LoadReserved);
+        return firstMatch(
           [
-            request.kind.eq(kind.Read),
             request.kind.eq(kind.Fetch),
-            unpack(REQUEST_DETAIL, request.detail).hasToken,
+            all(reserves, now.isOneOf(state.Banished, state.JustBanished)),
+            all(request.kind.eq(kind.Read), reserves.not()),
+            hasToken,
           ],
           [
-            mux(all(now.eq(state.Banished), cooled), event.CooledRead, event.Read),
             event.Fetch,
+            mux(insists, event.Borrow, event.Read),
+            mux(all(now.eq(state.Banished), cooled), event.CooledRead, event.Read),
             event.HolderWrite,
             event.Write,
           ],
-        ),
+        );
+      },
       returnEvent: () =>
         firstMatch(
           [returned.kind.isOneOf(kind.Return, kind.ReturnDirty), returned.kind.eq(kind.WriteThrough)],

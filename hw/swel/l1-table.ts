@@ -1,9 +1,11 @@
 // SWEL's L1 (sections 3.1 and 3.2.1). A line has two bits: the EL token, and the write-back bit, which says that the
 // L2 knows of this core's writes.
+import { onlyReads } from '../cache/access.js';
 import { L1_EVENTS, perform, type L1Pipeline } from '../cache/l1-pipeline.js';
 import type { L1StateInfo } from '../cache/l1-states.js';
 import { OTHERWISE, Table } from '../cache/table.js';
 import { loadsPassStores, type Config } from '../config.js';
+import { when } from '../hdl/index.js';
 import type { SwelKind } from './messages.js';
 
 export const L1_BITS = { token: 1, writeBack: 1 };
@@ -22,6 +24,7 @@ const STATES = {
   WritingCopy:    { meaning: 'a write to a copy', waitsFor: 'the broadcast', keptIn: 'miss', holds: COPY },
   ReadingSnooped: { meaning: 'a broadcast came during a load', waitsFor: 'the answer', keptIn: 'miss' },
   WritingSnooped: { meaning: 'a broadcast came during a store', waitsFor: 'the answer', keptIn: 'miss', bankMayPerform: true },
+  Borrowed:       { meaning: 'has the token for one LR/SC pair', waitsFor: 'the end of the hold', holds: { token: 0, writeBack: 1 } },
   Returning:      { meaning: 'the token is on its way home', waitsFor: 'the acknowledgement', keptIn: 'eviction' },
 } satisfies Record<string, L1StateInfo>;
 
@@ -29,6 +32,8 @@ const EVENTS = {
   ...L1_EVENTS,
   Uncached: 'the bank served the access itself',
   Token: 'the line arrives with its token',
+  Loan: 'the line arrives with its token, for a load-reserved that insists',
+  LoanEnds: 'the hold on a borrowed line is over',
   Copy: 'the line arrives without its token',
   Grant: 'the bank allows the first write',
   Snoop: 'the line is broadcast',
@@ -57,7 +62,8 @@ const returnToken = (c: L1Context) => c.giveBack('Return');
 const returnDirty = (c: L1Context) => c.giveBack('ReturnDirty');
 const surrenderToken = (c: L1Context) => c.giveBack('Surrender');
 const surrenderDirty = (c: L1Context) => c.giveBack('SurrenderDirty');
-const writeThrough = (c: L1Context) => c.giveBack('WriteThrough');
+const writeThrough = (c: L1Context) =>
+  when(onlyReads(c.l1.request.op).not(), () => c.giveBack('WriteThrough'));
 
 // prettier-ignore
 export function l1Table(config: Config): L1Table {
@@ -68,6 +74,7 @@ export function l1Table(config: Config): L1Table {
 
   on(['PrivateRW', 'PrivateRead', 'SharedRead'], 'Load', [perform]);
   on('PrivateRW',   'Store', write);
+  on('Borrowed',    'Store', [perform]);
   on('Invalid',     'Load',  [askBank],    'Reading');
   on('Invalid',     'Store', [askBank],    'Writing');
   on('PrivateRead', 'Store', [askToWrite], 'WritingToken');
@@ -97,6 +104,12 @@ export function l1Table(config: Config): L1Table {
   never(['Reading', 'ReadingSnooped', 'Writing', 'WritingCopy'], 'Grant', 'the request claimed no token');
   never(OTHERWISE, ['Token', 'Copy', 'Grant', 'Uncached'], 'no request is in flight');
 
+  // The bank waits for the token whether it has lent a banished line or broadcast since, so Rule 2 can wait too.
+  on(['Writing', 'WritingSnooped'], 'Loan', [perform], 'Borrowed');
+  on('Borrowed', 'LoanEnds', [returnDirty], 'Returning');
+  never(OTHERWISE, 'Loan', 'no load-reserved is waiting for its line');
+  never(OTHERWISE, 'LoanEnds', 'no line is borrowed');
+
   on(['Invalid', 'ReadingSnooped', 'WritingSnooped', 'Returning'], 'Snoop', []);
   on('SharedRead',   'Snoop', [],               'Invalid');
   on('PrivateRead',  'Snoop', [surrenderToken], 'Invalid');
@@ -104,6 +117,7 @@ export function l1Table(config: Config): L1Table {
   on('Reading',      'Snoop', [],               'ReadingSnooped');
   on(['Writing', 'WritingCopy'], 'Snoop', [],   'WritingSnooped');
   on('WritingToken', 'Snoop', [surrenderToken], 'WritingSnooped');
+  never('Borrowed', 'Snoop', 'the end of a loan goes before any snoop');
 
   on('SharedRead',  'Replace',   [],            'Invalid');
   on('PrivateRead', 'Replace',   [returnToken], 'Returning');

@@ -30,8 +30,9 @@ export function swelL1(format: SwelFormat, table: L1Table): Module<L1Ports & { s
     const answer = l1.answer.message;
     const header = { destination: l1.home, source: l1.tile, line: l1.line };
 
+    const { insists } = l1.reservation;
     const hasToken = wire('hasToken', 1, 0);
-    const detail = pack(REQUEST_DETAIL, { ...access, hasToken });
+    const detail = pack(REQUEST_DETAIL, { ...access, hasToken, insists });
     const ask = l1.requester(
       firstMatch(
         [onlyReads(access.op), access.op.eq(MemoryOp.CompareSwap)],
@@ -82,12 +83,20 @@ export function swelL1(format: SwelFormat, table: L1Table): Module<L1Ports & { s
         when(answer.kind.eq(kind.BanishedLine), () => l1.performs.set(1)).otherwise(() => l1.relays.set(1)),
     };
     const { event } = table;
+    const borrowed = register('borrowed');
+    when(all(l1.commits, l1.event.eq(event.Loan)), () => borrowed.set(1));
+    const loan = {
+      valid: borrowed,
+      line: l1.reservation.line,
+      event: event.LoanEnds,
+      take: () => borrowed.set(0),
+    };
     const protocol = {
       relayed: answer.data.slice(0, WORD_BITS),
-      urgent: [eventsOf(l1.mailbox.inbox('ack'), event.ReturnAck), { ...snooped, event: event.Snoop }],
+      urgent: [eventsOf(l1.mailbox.inbox('ack'), event.ReturnAck), loan, { ...snooped, event: event.Snoop }],
       answerEvent: firstMatch(
         [kind.Token, kind.Copy, kind.Grant].map((each) => answer.kind.eq(each)),
-        [event.Token, event.Copy, event.Grant, event.Uncached],
+        [mux(insists, event.Loan, event.Token), event.Copy, event.Grant, event.Uncached],
       ),
     };
     return { ...l1.run(context, protocol), snoop };

@@ -7,7 +7,7 @@ import { messageFormat, type FormatOf, type MessageKind } from '../noc/message.j
 // A write carries its operands because the L1 cannot know whether the line is banished.
 // prettier-ignore
 const KINDS = {
-  Read:           { inbox: 'request', words: 0, forLoad: true, meaning: 'a load missed' },
+  Read:           { inbox: 'request', words: 0, forLoad: true, meaning: 'a load missed, or a load-reserved wants write permission' },
   Write:          { inbox: 'request', words: 1, counts: 'writeThroughs', meaning: 'a store or atomic missed, or is the first to its line' },
   CompareSwap:    { inbox: 'request', words: 2, counts: 'writeThroughs', meaning: 'a Write with two operands' },
   Token:          { inbox: 'answer', words: LINE_WORDS, meaning: 'the line and its EL token' },
@@ -24,8 +24,8 @@ const KINDS = {
   ReturnAck:      { inbox: 'ack', words: 0, meaning: 'the returned token is home' },
 } as const satisfies Record<string, MessageKind>;
 
-/** The `detail` of a request or a write-through. */
-export const REQUEST_DETAIL = { ...ACCESS, hasToken: 1 };
+/** The `detail` of a request or a write-through. `insists` says that a load-reserved must get the line. */
+export const REQUEST_DETAIL = { ...ACCESS, hasToken: 1, insists: 1 };
 
 export type SwelKind = keyof typeof KINDS;
 export type SwelFormat = FormatOf<SwelKind>;

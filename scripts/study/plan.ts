@@ -37,8 +37,8 @@ function chipOf({ protocol, settings }: Point, isTrace: boolean): object {
       ...config,
       ...Object.fromEntries(CACHE_ENERGY_KEYS.map((key) => [key, undefined])),
     });
-    const later = {
-      ...LATER_SETTINGS,
+    const later: Record<string, unknown> = {
+      ...Object.fromEntries(Object.entries(configure()).filter(([key]) => key in LATER_SETTINGS)),
       ...Object.fromEntries(CACHE_ENERGY_KEYS.map((key) => [key, usual[key]])),
     };
     return {

@@ -10,7 +10,7 @@ export interface Release {
 export const FIRST_RELEASE: Release = { version: '0.1.0', design: '7071373171ffad8d3923b08545db1cbe' };
 export const UNKNOWN_RELEASE: Release = { version: 'unknown', design: 'unknown' };
 
-/** Settings that the first release lacked, each with the value that its chip had in effect. */
+/** Settings that an earlier release lacked, each with the value that its chip had in effect. */
 export const LATER_SETTINGS: Readonly<Record<string, string | number>> = {
   storeBufferEntries: 0,
   consistency: 'sc',
@@ -19,6 +19,8 @@ export const LATER_SETTINGS: Readonly<Record<string, string | number>> = {
   localPath: 'router',
   mesiHops: 3,
   mesiStates: 'mesi',
+  holdCycles: 0,
+  dramStallPercent: 0,
 };
 
 export const releaseId = ({ design }: Release): string => design.slice(0, 12);

@@ -28,6 +28,7 @@ export const RunRecord = HARNESS.record(
     'limit',
     'servedAt',
     'bufferEntries',
+    'livelockFailures',
     'eventsAt',
     'noEvents',
     'calls',

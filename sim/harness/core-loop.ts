@@ -17,6 +17,7 @@ import { PAGE_LINES, type Frame, type PageTable } from './page-table.js';
 import type { CauseTable } from './time.js';
 import { valueFaults } from './value-faults.js';
 import type { Schedule } from './warm-up.js';
+import { LIVELOCK_FAILURES, livelockReports } from './watchdog.js';
 import { storeWords, wireTile, wiringFor, type Wiring } from './wiring.js';
 
 interface Surroundings {
@@ -28,7 +29,9 @@ interface Surroundings {
   readonly now: number;
 }
 
-export interface Listeners {
+export interface LoopOptions {
+  readonly livelockFailures?: number;
+  readonly warn: (text: string) => void;
   readonly onStall?: StallListener;
   /** Hears of each write once it is in coherent memory. */
   readonly onWrite?: (frame: Frame, offset: number, cycle: number) => void;
@@ -47,7 +50,7 @@ export class CoreLoop {
   constructor(
     private readonly around: Surroundings,
     arena: Arena,
-    { onStall, onWrite }: Listeners,
+    { onStall, onWrite, warn, livelockFailures = LIVELOCK_FAILURES }: LoopOptions,
   ) {
     const { simulator, config, pages, causes, schedule } = around;
     const { cores } = this;
@@ -57,6 +60,7 @@ export class CoreLoop {
     const quickly = fastPaths.find(Boolean)?.next;
     this.native = HARNESS.instantiate(arena, {
       ...valueFaults(cores, () => around.now),
+      ...livelockReports(cores, () => around.now, livelockFailures, warn),
       advance: direct?.run ?? unused,
       nextStepQuickly: quickly ?? unused,
       nextStep: (core: number) => cores[core].takeStep(),
@@ -72,6 +76,7 @@ export class CoreLoop {
       ...Object.fromEntries(COMMON_CAUSES.map((name) => [name, causes[name]])),
       hitCycles: config.l1LatencyCycles,
       bufferEntries: config.storeBufferEntries,
+      livelockFailures,
       loadsPass: config.consistency === 'tso',
       serial: schedule.nextTurn !== undefined,
       hearsStalls: onStall !== undefined,

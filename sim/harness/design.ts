@@ -15,7 +15,7 @@ export interface Design {
 const KEPT = 8;
 const recent = new Map<string, Design>();
 /** Settings that the harness applies, and that leave the netlist as it is. */
-const OUTSIDE_THE_CHIP = /^(period|dram(Latency|Jitter)Cycles|clockGhz|.*EnergyJoules)$/;
+const OUTSIDE_THE_CHIP = /^(period|dram.*|clockGhz|.*EnergyJoules)$/;
 
 /** The result is shared. To change a design, make your own with `buildChip`. */
 export function designFor(config: Config, name: ProtocolName): Design {

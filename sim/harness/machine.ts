@@ -11,7 +11,7 @@ import { CHIP_CACHE } from './chip-cache.js';
 import { CoreLoop } from './core-loop.js';
 import type { Core } from './core.js';
 import type { Design } from './design.js';
-import { dramLatency } from './dram-latency.js';
+import { dramTiming } from './dram-timing.js';
 import { Dram } from './dram.js';
 import { checkedWarmUp, type MeasureOptions } from './measure-options.js';
 import { Memory } from './memory.js';
@@ -49,9 +49,11 @@ export interface MachineOptions extends MeasureOptions {
   readonly eachCycle?: (machine: Machine) => void;
   /** Hears of each write once it is in coherent memory. */
   readonly onWrite?: (frame: Frame, offset: number, cycle: number) => void;
-  /** Replaces the fixed DRAM latency, to shake out races. */
+  /** Replaces the fixed part of the DRAM latency, to shake out races. */
   readonly dramLatencyCycles?: () => number;
   readonly watchdogCycles?: number;
+  /** The failures in a row at which a constrained LR/SC loop counts as a livelock. */
+  readonly livelockFailures?: number;
 }
 
 /** How often the watchdog, the progress report and Ctrl-C get their turn. */
@@ -135,10 +137,12 @@ export class Machine {
     this.loop = new CoreLoop(this, memory.arena, {
       onStall: this.profiler?.onStall,
       onWrite: options.onWrite,
+      warn: context.warn,
+      livelockFailures: options.livelockFailures,
     });
     this.cores = this.loop.cores;
-    const latency = options.dramLatencyCycles ?? dramLatency(config, context.seed);
-    this.dram = new Dram(simulator, config.cores, this.pages, latency);
+    const timing = dramTiming(config, context.seed, options.dramLatencyCycles);
+    this.dram = new Dram(simulator, config.cores, this.pages, timing);
   }
 
   /** Cycles since the cores started. */

@@ -22,6 +22,8 @@ const DATA_COUNTS = [
   'invalidations',
   'evictions',
   'forwardedLoads',
+  'storeConditionals',
+  'storeConditionalFailures',
 ] as const;
 const FETCH_COUNTS = ['fetches', 'fetchMisses'] as const;
 

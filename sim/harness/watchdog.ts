@@ -1,4 +1,4 @@
-// Ends a run in which an access never finishes, and says where it is stuck.
+// Ends a run in which an access never finishes or an LR/SC loop never succeeds, and says where it is stuck.
 import { LINE_ADDRESS_BITS } from '../../hw/cache/operations.js';
 import type { Config } from '../../hw/config.js';
 import { CheckFailure } from '../../hw/errors.js';
@@ -15,8 +15,34 @@ export function watchdogCyclesFor(config: Config): number {
   // Where all cores queue for one bank, each router on the way halves the share of the rows behind it.
   const { columns, rows } = meshShape(config.cores);
   const turns = Math.max(8 * config.cores, 2 * columns * 2 ** rows);
-  const dram = config.dramLatencyCycles + config.dramJitterCycles;
-  return 10_000 + turns * (dram + config.l2LatencyCycles + bus + mesh);
+  const dram = config.dramLatencyCycles + config.dramJitterCycles + 2 * config.dramStallPercent;
+  return 10_000 + turns * (dram + config.l2LatencyCycles + config.holdCycles + bus + mesh);
+}
+
+/** The built-in protocols need three tries at most. This leaves room for one that promises less. */
+export const LIVELOCK_FAILURES = 1000;
+
+/** The host's part of sim/assembly/harness/conditionals.ts. */
+export function livelockReports(
+  cores: readonly Core[],
+  now: () => number,
+  limit: number,
+  warn: (text: string) => void,
+) {
+  const conditional = (core: number) => describeStep(core, cores[core].request);
+  return {
+    livelocked(core: number): never {
+      throw new CheckFailure(
+        `stuck at cycle ${now()} in a livelock: ${conditional(core)} (line 0x${cores[core].request.line.toString(16)}) ` +
+          `has failed ${limit} times in a row, each time straight after its load-reserved`,
+      );
+    },
+    failsOften: (core: number, failures: number) =>
+      warn(
+        `${conditional(core)} has failed ${failures} times in a row, and may never succeed: ` +
+          'the chip guarantees progress only if it is the next access after its load-reserved, within --reservation-hold cycles',
+      ),
+  };
 }
 
 const count = (length: number) => Array.from({ length }, (_, i) => i);

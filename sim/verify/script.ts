@@ -31,7 +31,10 @@ export interface Action {
 export interface Script {
   /** Each core's are in program order. */
   readonly actions: readonly Action[];
-  /** Each DRAM read takes from 1 to the configured latency, drawn from this seed. Without it the latency is fixed. */
+  /**
+   * Each DRAM read takes from 1 to the configured latency, drawn from this seed, as are DRAM's jitter and
+   * stalls. Without it the latency is fixed.
+   */
   readonly dramSeed?: number;
 }
 

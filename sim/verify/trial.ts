@@ -1,5 +1,6 @@
 // Runs one script on one chip under every check.
 import { LINE_BYTES, PAGE_BYTES } from '../../hw/cache/operations.js';
+import { FAILURES_BEFORE_INSISTING } from '../../hw/cache/reservation.js';
 import type { Config } from '../../hw/config.js';
 import { CheckFailure } from '../../hw/errors.js';
 import { AssertionFailure } from '../engine/simulator.js';
@@ -151,6 +152,8 @@ export function runTrial(bench: Bench, script: Script, watch: Watchers = {}): Tr
       storeDrained: ({ core }, _, { now }) => drains[core].push(now),
     }),
     onWrite: (...write) => fetches.wrote(...write),
+    seed: script.dramSeed,
+    livelockFailures: FAILURES_BEFORE_INSISTING + 1,
     dramLatencyCycles: random && (() => 1 + random.below(config.dramLatencyCycles)),
   });
   for (let tile = 0; tile < config.cores; tile++) machine.pages.frameOf(tile, tile);

@@ -50,7 +50,7 @@ describe.each([
   });
 
   test.each([0, 1, 2])(
-    '%i cores spin on a counter that the others increment, and every failure is some success',
+    '%i cores spin on a counter that the others increment, and no increment takes over three tries',
     (spinners) => {
       const [ROUNDS, writers] = [40, 4 - spinners];
       let [tries, total] = [0, 0];
@@ -76,9 +76,13 @@ describe.each([
       const run = runWorkload(workload, { protocol, config: { ...CHIP, period }, maxCycles: 1e6 });
       expect(run.partial).toBe(false);
       expect(total).toBe(writers * ROUNDS);
-      // A success can cost each other writer a try, and under SWEL its own core one, for a reservation made in the L1.
-      expect(tries).toBeLessThanOrEqual((writers + 1) * total);
-      expect(tries).toBeGreaterThan(total);
+      expect(tries).toBeLessThanOrEqual(protocol === 'mesi' ? total : 3 * total);
+      if (protocol === 'swel') expect(tries).toBeGreaterThan(total);
+      const counted = (key) => run.cores.reduce((sum, core) => sum + core[key], 0);
+      expect([counted('storeConditionals'), counted('storeConditionalFailures')]).toEqual([
+        tries,
+        tries - total,
+      ]);
     },
   );
 });
@@ -86,4 +90,78 @@ describe.each([
 test("a write to another word of a banished line leaves SWEL's reservation alone", () => {
   const moves = [...STARTS.banished, reserve(0), store(1, X + 8), conditional(0)];
   expect(runScript('swel', moves, CHIP).seen.at(-1).value).toBe(0n);
+});
+
+describe('the hold', () => {
+  const [RESERVES_AT, CHIP_HOLD] = [4000, 80];
+  /** Core 0 owns the line, and core 1 stores to it just after core 0's load-reserved. */
+  function race(next, gapCycles, config = {}) {
+    const moves = [
+      store(0, X, 0n),
+      { ...reserve(0), at: RESERVES_AT },
+      { ...next, at: RESERVES_AT + 3 + gapCycles },
+      store(1, X + 8, 1n, { at: RESERVES_AT }),
+    ];
+    const [, , { value }, { cycles }] = runScript('mesi', moves, { ...CHIP, ...config }).seen;
+    return { value, rivalCycles: cycles };
+  }
+  const unheld = () => race(load(0, X), 0).rivalCycles;
+
+  test('lasts as long as its setting says, and no longer', () => {
+    expect(race(conditional(0), CHIP_HOLD - 1).value).toBe(0n);
+    expect(race(conditional(0), CHIP_HOLD).value).toBe(1n);
+    expect(race(conditional(0), 1000).rivalCycles).toBeLessThanOrEqual(unheld() + CHIP_HOLD);
+  });
+
+  test('ends when the core asks for anything but a store-conditional', () => {
+    expect(race(load(0, X), 50).rivalCycles).toBeLessThan(race(load(0, X), 1000).rivalCycles - 25);
+  });
+
+  test('covers a store-conditional that a slow L1 has not yet started', () => {
+    expect(race(conditional(0), 32 + CHIP_HOLD - 4, { l1LatencyCycles: 32 }).value).toBe(0n);
+  });
+});
+
+describe('the watchdog', () => {
+  /** Core 0 retries until it succeeds, while core 1 stores to another word of the line. */
+  function retrying(between) {
+    let succeeded = false;
+    function* thread(core, step) {
+      const access = (op, offset) => Object.assign(step, { kind: StepKind.Access, op, offset });
+      while (!succeeded) {
+        if (core === 1) yield access(MemoryOp.Store, 8);
+        else {
+          yield access(MemoryOp.LoadReserved, 0);
+          for (let i = 0; i < between; i++) yield access(MemoryOp.Load, 16);
+          yield access(MemoryOp.StoreConditional, 0);
+          succeeded = tries++ > 2 && step.loadedLow === 0;
+        }
+      }
+      step.kind = StepKind.Done;
+    }
+    let tries = 0;
+    const stream = (core, running = undefined) => ({
+      next: (step) => (running ??= thread(core, step)).next(),
+    });
+    return { name: 'retrying', start: () => ({ streams: [stream(0), stream(1)] }) };
+  }
+  const options = { protocol: 'mesi', config: CHIPS.pair, maxCycles: 2e6 };
+
+  test('reports a constrained loop that never succeeds as a livelock', () => {
+    expect(runWorkload(retrying(0), options).cycles).toBeLessThan(2000);
+    expect(() => runWorkload(retrying(0), { ...options, config: { ...CHIPS.pair, holdCycles: 0 } })).toThrow(
+      /^stuck at cycle \d+ in a livelock: core 0's 8-byte StoreConditional at 0x0 .* 1000 times in a row/,
+    );
+  });
+
+  test('only warns of a loop with another access in it, to which nothing is promised', () => {
+    const warnings = [];
+    const run = runWorkload(retrying(1), {
+      ...options,
+      warn: (text) => warnings.push(text),
+      interrupted: () => warnings.length > 0,
+    });
+    expect(run.partial).toBe(true);
+    expect(warnings).toEqual([expect.stringMatching(/^core 0's .* has failed 10000 times in a row/)]);
+  });
 });

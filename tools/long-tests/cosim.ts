@@ -21,6 +21,7 @@ import { note } from '../../scripts/cli/output.js';
 
 const CHIPS = { plain: configure({}), tso: configure({ storeBufferEntries: 8, consistency: 'tso' }) };
 const RANDOM_STEPS = 2000;
+const STALL_PERCENT = 50;
 const POWER_UP_SEEDS = [1, 2];
 
 const command = new Command('cosim')
@@ -90,7 +91,8 @@ try {
   for (const subject of subjects) {
     await checkInTools(subject);
     for (const workload of workloads) await checkInLockstep(subject, workload);
-    for (const seed of POWER_UP_SEEDS) await checkInLockstep(subject, testbenchTraffic(RANDOM_STEPS), seed);
+    const stalled = { ...subject, config: { ...subject.config, dramStallPercent: STALL_PERCENT } };
+    for (const seed of POWER_UP_SEEDS) await checkInLockstep(stalled, testbenchTraffic(RANDOM_STEPS), seed);
   }
 } catch (error) {
   if (!(error instanceof InputError || error instanceof CheckFailure)) throw error;

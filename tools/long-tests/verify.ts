@@ -123,7 +123,7 @@ for (const protocol of protocols) {
   if (parts.includes('explore'))
     for (const search of searchesFor(protocol)) {
       const result = explore({ ...search, protocol, coverage });
-      conclude(exploreReport(result), result.failure);
+      conclude(exploreReport(result), result.failure ?? (search.maxStates === NO_BOUND && !result.finished));
     }
   // Only the search can delay a message for as long as some entries need, and only the stress test fetches instructions.
   const summary = coverage.summary();

@@ -6,7 +6,7 @@ import { causeTable } from './cause-table.js';
 import { claimTable } from './claim-table.js';
 import { bufferTable, coldTable, hswelTable } from './cold-tables.js';
 import { markdownTable } from './markdown.js';
-import { protocolTables } from './protocol-tables.js';
+import { protocolTables, stateCounts } from './protocol-tables.js';
 import { sizeTable } from './size-table.js';
 import { headlineTable, speedFigure, speedTable } from './speeds.js';
 import { stepFigure, stepTable } from './steps.js';
@@ -25,6 +25,7 @@ function settingsTable(): string {
 export const PARTS: Readonly<Record<string, () => string>> = {
   settings: settingsTable,
   'protocol-tables': protocolTables,
+  states: stateCounts,
   headline: headlineTable,
   speeds: speedTable,
   cold: coldTable,

@@ -95,3 +95,19 @@ export function protocolTables(): string {
     ]),
   ].join('\n\n');
 }
+
+export function stateCounts(): string {
+  const protocols = PROTOCOL_NAMES.map((name) => PROTOCOLS[name](configure())).filter(({ tuned }) => !tuned);
+  const rows = protocols.flatMap(({ name, l1, bank }) =>
+    Object.entries({ L1: l1.table, bank: bank.table }).map(([which, { states, transitions, impossible }]) => {
+      const all = Object.values(states);
+      const transient = all.filter(({ waitsFor }) => waitsFor).length;
+      const counts = [all.length - transient, transient, transitions.length, impossible.length];
+      return [`\`${name}\``, which, ...counts.map(String)];
+    }),
+  );
+  return markdownTable(
+    ['protocol', 'controller', 'stable', 'transient', 'entries', 'pairs asserted impossible'],
+    rows,
+  );
+}

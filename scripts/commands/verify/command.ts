@@ -13,14 +13,21 @@ import type { FoundFiles, LitmusFiles } from '../../../sim/verify/litmus/files.j
 import { consistencyOf, litmus, type TestResult } from '../../../sim/verify/litmus/litmus.js';
 import type { LitmusTest } from '../../../sim/verify/litmus/test.js';
 import { FIXED_CHIPS } from '../../../sim/verify/stress/chips.js';
-import { hasDirectedCases } from '../../../sim/verify/stress/directed.js';
-import { stress } from '../../../sim/verify/stress/stress.js';
+import { hasFixedCases, stress } from '../../../sim/verify/stress/stress.js';
 import { addChipFlags, addExample, chipChoices, wholeNumber } from '../../cli/flags.js';
 import { checkOutputFile, note, print, STANDARD_OUTPUT, writeJson } from '../../cli/output.js';
 import { ProgressLine } from '../../cli/progress.js';
 import { formatNumber } from '../../cli/table.js';
 import { filesReport, litmus7Report } from './litmus-files.js';
-import { exploreReport, flagsOf, litmusFailed, litmusReport, litmusVerdict, stressReport } from './report.js';
+import {
+  exploreReport,
+  faultList,
+  flagsOf,
+  litmusFailed,
+  litmusReport,
+  litmusVerdict,
+  stressReport,
+} from './report.js';
 
 const DEFAULTS = { runs: 10, accesses: 2000, trials: 180, maxStates: 30_000_000 };
 const CHIP_NAMES = [...FIXED_CHIPS, 'random'] as const;
@@ -78,7 +85,7 @@ function runStress(command: Command): void {
     runs: wholeNumber('--runs', flags.runs, 0, 1e9) ?? DEFAULTS.runs,
     accesses: wholeNumber('--accesses', flags.accesses, 1, 1e6) ?? DEFAULTS.accesses,
   };
-  if (options.runs === 0 && options.chips?.every((chip) => !hasDirectedCases(chip)))
+  if (options.runs === 0 && options.chips?.every((chip) => !hasFixedCases(chip)))
     throw new InputError(
       `--runs 0 leaves nothing to run on ${options.chips.join(', ')}: give --runs 1 or more`,
     );
@@ -170,7 +177,7 @@ function runExplore(command: Command): void {
       const onProgress = (states: number) => progress.update(`${protocol}: ${formatNumber(states)} states`);
       return explore({ ...options, protocol, config, fault, onProgress });
     },
-    ({ failure }) => failure,
+    ({ failure, finished }) => failure ?? (command.getOptionValue('requireFinished') && !finished),
     exploreReport,
   );
 }
@@ -180,7 +187,7 @@ function addCommonFlags(command: Command, omit: readonly (keyof Config)[] = []):
   command
     .option(
       '--fault <name>',
-      'seed a fault in the RTL, to see the check catch it; docs/guides/verification.md lists them',
+      'seed a fault in the RTL, to see the check catch it; swel verify faults lists them',
     )
     .option('--json <file>', 'write the results as JSON; - is standard output');
   for (const option of addChipFlags(command, { omit }).options)
@@ -234,11 +241,17 @@ export function register(program: Command): void {
     .option(
       '--max-states <n>',
       `stop here; a state takes about 100 bytes (${formatNumber(DEFAULTS.maxStates)})`,
-    );
+    )
+    .option('--require-finished', 'fail if the search stops before it has visited every state');
   addCommonFlags(exploreCommand, UNEXPLORED).action(() => runExplore(exploreCommand));
   addExample(
     exploreCommand,
     'swel verify explore --protocol mesi',
     'swel verify explore --cores 3 --own-lines 0',
   );
+
+  verify
+    .command('faults')
+    .description('list the faults that --fault can seed')
+    .action(() => print(faultList()));
 }

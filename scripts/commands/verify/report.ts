@@ -3,6 +3,7 @@ import { SETTINGS, type Config } from '../../../hw/config.js';
 import type { CoverageSummary } from '../../../sim/verify/coverage.js';
 import type { Diagnosis } from '../../../sim/verify/diagnosis.js';
 import type { ExploreResult } from '../../../sim/verify/explore/explore.js';
+import { FAULTS } from '../../../sim/verify/faults/catalogue.js';
 import type { LitmusResult } from '../../../sim/verify/litmus/litmus.js';
 import type { StressResult } from '../../../sim/verify/stress/stress.js';
 import { formatNumber, formatTable, plainText } from '../../cli/table.js';
@@ -13,6 +14,11 @@ const indented = (lines: readonly string[]) => lines.map((line) => `  ${line}`);
 
 export const flagsOf = (config: object): string[] =>
   Object.entries(config).map(([key, value]) => `--${SETTINGS[key as keyof Config].flag} ${value}`);
+
+export const faultList = (): string =>
+  Object.entries(FAULTS)
+    .map(([name, { protocol, meaning }]) => `${name} (${protocol}): ${meaning}`)
+    .join('\n');
 
 export function coverageReport({ entries, hit, missed }: CoverageSummary, listed = true): string {
   const list = listed && missed.length > 0 ? ['; not taken:', ...indented(missed)].join('\n') : '';

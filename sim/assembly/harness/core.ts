@@ -1,6 +1,7 @@
 // An in-order core: takes steps from its stream, and stalls on each data access or fence until the L1 answers.
 import { FULL_FENCE, MemoryOp, NEVER, StepKind, STORE_LOAD_FENCE } from '../constants';
 import { Accesses, Request } from './access';
+import { Conditionals } from './conditionals';
 import { translate } from './frames';
 import { nextStep, nextStepQuickly, stalled } from './host';
 import { recordLatency } from './latency';
@@ -23,6 +24,7 @@ function ordersStoreLoad(bits: i32): bool {
 export class Core extends Accesses {
   data: DataPort;
   fetch: FetchPort;
+  conditionals: Conditionals;
   /** What its stream's fast path works on; 0 if it has none. */
   stream: usize;
   /** As far as it is known, the cause of the cycles not yet charged. */
@@ -44,6 +46,8 @@ export class Core extends Accesses {
   /** When the step would be over if no fetch held it up. */
   private workEnd: i64;
   fetchLine: u32;
+  /** Of the last data access that ended. */
+  private lastOp: i32;
   private fenceBits: i32;
   private afterFence: AfterFence;
   done: bool;
@@ -181,6 +185,10 @@ export class Core extends Accesses {
 
   private endAccess(now: i64): void {
     checkResponse(this, this.data.result);
+    const op = this.step.op;
+    if (op >= MemoryOp.LoadReserved)
+      this.conditionals.follow(this.number, this.step, this.lastOp, this.issuedAt, now);
+    this.lastOp = op;
     recordLatency(i32(now - this.issuedAt));
     this.stall(this.cause, now, this.step);
     this.resume(now, run.serial);

@@ -1,4 +1,4 @@
-// What the cores' loop asks of JavaScript. sim/harness/core-loop.ts and value-faults.ts supply it.
+// What the cores' loop asks of JavaScript. sim/harness/core-loop.ts, value-faults.ts and watchdog.ts supply it.
 import { Step } from './step';
 
 /** The address of so many zeros in the arena. */
@@ -21,7 +21,11 @@ export declare function overwritten(core: i32, index: i32, low: i32, high: i32):
 /** A load has not returned the latest value. Throws unless it is one of those that were kept. */
 export declare function checkOlder(core: i32, low: i32, high: i32, latestLow: i32, latestHigh: i32): void;
 
+/** An LR/SC loop that the chip promises nothing to has failed this often in a row. */
+export declare function failsOften(core: i32, failures: i32): void;
+
 // Each of these throws.
+export declare function livelocked(core: i32): void;
 export declare function misaligned(core: i32): void;
 export declare function unexpectedWrite(core: i32): void;
 export declare function drainedOutOfOrder(core: i32, line: u32, offset: i32): void;

@@ -2,6 +2,7 @@
 import { NEVER } from '../constants';
 import { REQUEST_BYTES, Request, STORE_SLOTS } from './access';
 import { nextAlarm, setAlarm, takeAlarms } from './alarms';
+import { Conditionals } from './conditionals';
 import { Core } from './core';
 import { advance, allocate } from './host';
 import { DataPort, FetchPort } from './ports';
@@ -23,6 +24,7 @@ export function addCore(data: DataPort, fetch: FetchPort): Core {
   core.number = number;
   core.step = changetype<Request>(allocate(REQUEST_BYTES));
   core.slots = allocate(STORE_SLOTS * REQUEST_BYTES);
+  core.conditionals = changetype<Conditionals>(allocate(offsetof<Conditionals>()));
   core.data = data;
   core.fetch = fetch;
   core.cause = run.asleep;

@@ -10,6 +10,8 @@ export class Run {
   servedAt: i64;
   coreCount: i32;
   bufferEntries: i32;
+  /** A constrained LR/SC loop that fails this often in a row is in a livelock. */
+  livelockFailures: i32;
   /** Under TSO. */
   loadsPass: bool;
   /** A core stops after each access, until it is given another turn. */

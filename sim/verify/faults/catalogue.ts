@@ -133,4 +133,12 @@ export const FAULTS = {
     rewire('l2_bank', 'reserved_cores', (next, signal) => mux(signal('breaksWord'), signal('reserved_cores'), next))),
   'grant-keeps-reservations': fault('rswel', 'pair', 'leave to write a reconstituted line breaks no reservation',
     rewire('l2_bank', 'breaksLine', () => 0)),
+  'reserved-line-not-held': fault('mesi', 'fast-bus', 'an L1 gives up a reserved line before the store-conditional has come',
+    rewire('l1_data', 'holds', () => 0)),
+  'spinner-keeps-line': fault('mesi', 'pair', 'a core that spins on load-reserved renews its hold for ever',
+    rewire('l1_data', 'holds', (_, signal) => signal('hold_cyclesLeft').nonZero().or(signal('core_responding')))),
+  'banished-line-never-lent': fault('swel', 'narrow', 'a load-reserved never insists on its line, however often its pair has failed',
+    rewire('l1_data', 'reservation_failures', () => 0)),
+  'bank-holds-for-dram': fault('mesi', 'fast-bus', 'a bank that cannot send to DRAM holds its pipeline, and so takes no response',
+    rewire('l2_bank', 'phase', (next, signal) => mux(signal('waitsForDram'), signal('phase'), next))),
 } satisfies Record<string, Fault>;

@@ -68,4 +68,5 @@ export function randomChip(random: Random): ConfigInput {
 export const randomTiming = (random: Random): ConfigInput => ({
   period: random.pick([0, 0, 1, 3, 10, 30, 100, 500, 'inf']),
   dramLatencyCycles: random.pick([1, 5, 20, 60, 300]),
+  dramStallPercent: random.pick([0, 0, 10, 50, 90]),
 });

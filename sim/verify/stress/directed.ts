@@ -15,7 +15,7 @@ export interface DirectedCase {
 
 export const DIRECTED_TIMING: ConfigInput = { dramLatencyCycles: 20, period: 'inf' };
 export const COUNTER_ROUNDS = 6;
-const SPINS = 600;
+const [SPINS, RESERVING_SPINS] = [600, 7000];
 
 // On the chips of four cores and fewer, an L1 holds one line and a bank two.
 const [X, Y, Z] = [0, 1, 2].map((index) => ({ bank: 0, index }));
@@ -108,6 +108,12 @@ export const DIRECTED_CASES = {
     [reserve(1, X), reserve(3, X)],
     race(offset, [conditional(1, X, 1), reserve(1, X), conditional(1, X, 2)], conditional(3, X, 3)),
   ]),
+  // The reader comes after the hold, and leaves core 3 a copy that it may not write.
+  'a late store-conditional against a write and a read': onFastBus([-40, 40], (offset) => [
+    reserve(3, X),
+    load(1, X),
+    race(offset, conditional(3, X, 1), [store(1, X, 2, 1), load(0, X)]),
+  ]),
   'a store-conditional against a write of the same value': onFastBus([-40, 80], (offset) => [
     store(1, X, 1),
     store(2, X, 1),
@@ -198,6 +204,14 @@ export const DIRECTED_CASES = {
         upTo(SPINS).map((spin) => (spin % 16 === core ? store(core, X, spin) : load(core, X))),
       ),
   },
+  'one core spins on load-reserved for longer than any may wait': {
+    chip: 'pair',
+    offsets: [0, 0],
+    actions: () => [
+      ...upTo(RESERVING_SPINS).map(() => reserve(0, X)),
+      { ...store(1, X, 1, 1), delayCycles: 100 },
+    ],
+  },
   'two corners of 64 tiles, and the rest idle': {
     chip: 'sixty-four',
     timing: { period: 10 },
@@ -217,6 +231,3 @@ export const DIRECTED_CASES = {
 
 export const offsetsOf = ({ offsets: [first, last] }: DirectedCase): number[] =>
   upTo(last - first + 1).map((i) => first + i);
-
-export const hasDirectedCases = (name: string): boolean =>
-  Object.values(DIRECTED_CASES).some(({ chip }) => chip === name);

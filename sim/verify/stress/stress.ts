@@ -9,6 +9,7 @@ import type { Script } from '../script.js';
 import { runTrial, type Bench, type Trial } from '../trial.js';
 import { CHIPS, FIXED_CHIPS, randomChip, randomTiming, type ChipName } from './chips.js';
 import { DIRECTED_CASES, DIRECTED_TIMING, offsetsOf, type DirectedCase } from './directed.js';
+import { PROGRESS_CHIPS, progressScenarios } from './progress.js';
 import { randomScript } from './traffic.js';
 
 export interface StressOptions {
@@ -76,8 +77,24 @@ function* directedCases(chip: ChipName, { protocol, config, fault }: StressOptio
   }
 }
 
+function* progressCases(chip: ChipName, { protocol, config, fault }: StressOptions): Generator<Case> {
+  if (chip === 'random' || !PROGRESS_CHIPS.includes(chip)) return;
+  // With a period of 0, RSWEL's lines change hands as often as they can.
+  const settings = configure({ ...CHIPS[chip], ...DIRECTED_TIMING, period: 0, ...config });
+  const bench = benchFor(settings, protocol, fault);
+  for (const scenario of progressScenarios(settings)) yield { ...scenario, bench };
+}
+
+export const hasFixedCases = (chip: ChipName): boolean =>
+  [...PROGRESS_CHIPS, ...Object.values(DIRECTED_CASES).map((each) => each.chip)].some(
+    (each) => each === chip,
+  );
+
 function* casesOf(chip: ChipName, options: StressOptions): Generator<Case> {
-  if (options.directed ?? true) yield* directedCases(chip, options);
+  if (options.directed ?? true) {
+    yield* directedCases(chip, options);
+    yield* progressCases(chip, options);
+  }
   for (let run = 0, { seed } = options; run < options.runs; run++) {
     const random = new Random(seed, (FIXED_CHIPS as ChipName[]).indexOf(chip) + 1);
     const base = chip === 'random' ? randomChip(random) : CHIPS[chip];

@@ -48,7 +48,7 @@ export function someOf(random: Random, count: number, bound: number): number[] {
 }
 
 /** Reads back every word that was written, so that a lost write shows even if nobody had looked. */
-function readBack(actions: readonly Action[], core: number): Action[] {
+export function readBack(actions: readonly Action[], core: number): Action[] {
   const words = new Map<number, Action>();
   for (const { op, place, offset } of actions) {
     const word = Math.floor(offset / WORD_BYTES);

@@ -36,6 +36,8 @@ describe.each(CHIPS)('%s', (protocol, config) => {
   // The test of the command needs SWEL's usual build anyway.
   const build = protocol === 'swel' ? {} : QUICK_BUILD;
 
+  const stalled = { ...config, dramStallPercent: 50 };
+
   async function expectAgreement(workload, more = {}) {
     const run = await cosimulateChip(workload, { protocol, config, build, ...more });
     expect(run.firstMismatches.map(describeMismatch)).toEqual([]);
@@ -44,18 +46,18 @@ describe.each(CHIPS)('%s', (protocol, config) => {
     expect(run.comparedCycles).toBeGreaterThan(run.cycles);
   }
 
-  test('agrees with Verilator on a built-in workload and on random traffic', async () => {
+  test('agrees with Verilator on a built-in workload and on random traffic with a memory that stalls', async () => {
     const { name, smallParameters } = builtInWorkloads.find((each) => each.name === 'producer-consumer');
     await expectAgreement(openBuiltIn(name, smallParameters));
-    await expectAgreement(testbenchTraffic(1000));
+    await expectAgreement(testbenchTraffic(1000), { config: stalled });
   });
 
   test.each([1, 2, 3])('gives the same results from the random power-up state of seed %i', (seed) =>
-    expectAgreement(testbenchTraffic(200), { seed, randomPowerUp: true }),
+    expectAgreement(testbenchTraffic(200), { seed, randomPowerUp: true, config: stalled }),
   );
 
   test('runs in Icarus with no X on a valid output', async () => {
-    const bench = await chipTestbench(testbenchTraffic(120), { protocol, config });
+    const bench = await chipTestbench(testbenchTraffic(120), { protocol, config: stalled });
     const { status, output } = icarus(new Map([...verilogOf(protocol, config), ...bench]));
     expect(output).toMatch(/^PASS: \d{3,} cycles\n$/);
     expect(status).toBe(0);

@@ -1,14 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { configure } from '../../../hw/configure.js';
-import { PROTOCOLS } from '../../../hw/protocols.js';
 import { FAULT_NAMES } from '../../../sim/verify/faults/inject.js';
 import { swel } from '../../support/command.js';
 import { scratchFolder } from '../../support/scratch-files.js';
 import { litmusText, storeBuffering } from './litmus-text.js';
 
-const manual = readFileSync(new URL('../../../docs/guides/verification.md', import.meta.url), 'utf8');
 const verify = (line, options) => swel(['verify', ...line.split(' ')], options);
 
 test('stress fails with status 1, and prints a command that repeats the failure', () => {
@@ -85,11 +82,20 @@ test('litmus fails with status 1 on a forbidden outcome, and names it', () => {
   );
 });
 
+test('the seeded faults are listed', () => {
+  const { stdout } = verify('faults');
+  expect(stdout.match(/^\S+/gm)).toEqual(FAULT_NAMES);
+  expect(stdout).toMatch(/^void-grant-obeyed \(swel\): rule 3: a grant/m);
+});
+
 test('explore says plainly whether it finished', () => {
   const bounded = verify('explore --protocol swel --max-states 500');
   expect(bounded.stdout).toMatch(/^swel: NOT FINISHED/);
-  const { runs } = JSON.parse(verify('explore --protocol mesi --own-lines 0 --json -').stdout);
-  expect(runs).toMatchObject([{ protocol: 'mesi', l1s: 2, finished: true }]);
+  expect(bounded.status).toBe(0);
+  expect(verify('explore --protocol swel --max-states 500 --require-finished').status).toBe(1);
+  const whole = verify('explore --protocol mesi --own-lines 0 --require-finished --json -');
+  expect(whole.status).toBe(0);
+  expect(JSON.parse(whole.stdout).runs).toMatchObject([{ protocol: 'mesi', l1s: 2, finished: true }]);
 });
 
 test('explore stops before the heap is full, and keeps its result', () => {
@@ -101,7 +107,7 @@ test('explore stops before the heap is full, and keeps its result', () => {
 
 test.each([
   ['stress --chip huge', /--chip cannot be "huge": choose from pair,/],
-  ['stress --chip pair --runs 0', /leaves nothing to run/],
+  ['stress --chip slow-mesh --runs 0', /leaves nothing to run/],
   ['stress --l1-ways 8', /--l1-size 64B is too small for 8 ways/],
   ['litmus --cores 2', /WRC has 3 threads: give --cores 4/],
   ['litmus absent.litmus', /cannot read absent.litmus/],
@@ -113,27 +119,4 @@ test.each([
   expect({ status, stdout }).toEqual({ status: 2, stdout: '' });
   expect(stderr).toMatch(/^swel: .*\n$/);
   expect(stderr).toMatch(cause);
-});
-
-test('the manual lists every fault', () => {
-  expect(FAULT_NAMES.filter((fault) => !manual.includes(`\`${fault}\``))).toEqual([]);
-});
-
-test.each([
-  ['MESI', 'mesi'],
-  ['SWEL', 'swel'],
-  ['RSWEL, tuned or not', 'rswel'],
-  ['HSWEL', 'hswel'],
-])("the manual counts %s's states as its tables do", (title, name) => {
-  const { l1, bank } = PROTOCOLS[name](configure());
-  for (const [controller, { table }] of Object.entries({ L1: l1, bank })) {
-    const transient = Object.values(table.states).filter(({ waitsFor }) => waitsFor).length;
-    const counts = [
-      Object.keys(table.states).length - transient,
-      transient,
-      table.transitions.length,
-      table.impossible.length,
-    ];
-    expect(manual).toContain(`| ${[title, controller, ...counts].join(' | ')} |`);
-  }
 });
