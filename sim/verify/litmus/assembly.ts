@@ -10,7 +10,7 @@ const MAX_INSTRUCTIONS = 1000;
 
 /**
  * An operation, and a letter for each operand:
- * d, a and b are rd, rs1 and rs2; m is an address, and z one with no offset; l is a label, and v a variable;
+ * d, a and b are rd, rs1 and rs2; m is an address, and z one with no offset; l is a label, and v a label or a variable;
  * i is an immediate of 12 bits, u an upper one and n any number; s and w are the shift amounts of 64 and 32 bits.
  */
 type Form = readonly [operands: string, operation: Operation];
@@ -75,6 +75,7 @@ const FORMS = new Map<string, Form>([
   ['j', ['l', { kind: 'jump', link: 0n }]],
   ['jal', ['dl', { kind: 'jump', link: 0n }]],
   ['jalr', ['dai', { kind: 'jump', link: 0n }]],
+  ['ret', ['', { kind: 'jump', link: 0n, returns: true }]],
   ['fence', ['', FENCE_ALL]],
   // Stores leave in order anyway, which leaves `r,rw` of it.
   ['fence.tso', ['', { kind: 'fence', sets: 0x23 }]],
@@ -116,14 +117,21 @@ function readOperands(
   line: number,
 ): Operands {
   const operands = { line, rd: 0, rs1: 0, rs2: 0, constant: 0n };
-  const number = (letter: string) => tokens.number(...(RANGES[letter] ?? []));
+  const number = (letter: string) =>
+    tokens.peek() === '&' && tokens.isName(1)
+      ? tokens.fail(`placeholders such as ${quote(`&${tokens.peek(1)}`)} are not supported; give a number`)
+      : tokens.number(...(RANGES[letter] ?? []));
   [...letters].forEach((letter, i) => {
     if (i > 0) tokens.expect(',');
     if (letter === 'd') operands.rd = symbols.readRegister();
     else if (letter === 'a') operands.rs1 = symbols.readRegister();
     else if (letter === 'b') operands.rs2 = symbols.readRegister();
-    else if (letter === 'l') operands.constant = symbols.labelAddress(thread, tokens.name('a label'));
-    else if (letter === 'v') operands.constant = symbols.readValue();
+    else if (
+      letter === 'l' ||
+      (letter === 'v' && tokens.peek(1) !== ':' && tokens.isName() && tokens.precedesColon(tokens.peek()))
+    )
+      operands.constant = symbols.labelAddress(thread, tokens.name('a label'));
+    else if (letter === 'v') operands.constant = symbols.readValue()();
     else if (letter === 'u') operands.constant = word(number(letter) << 12n);
     else if (letter === 'm' || letter === 'z') {
       if (tokens.isNumber()) operands.constant = number('i');
@@ -159,6 +167,8 @@ function readInstruction(tokens: Tokens, symbols: Symbols, thread: number, code:
     const earlier = readFenceSet(tokens);
     tokens.expect(',');
     add({ kind: 'fence', sets: (earlier << 4) | readFenceSet(tokens) });
+  } else if (name === 'ret') {
+    code.push({ ...operands, ...operation, rs1: symbols.register('x1') });
   } else if (operation.kind === 'jump' && operands.rd !== 0) {
     const next = code.length + 1;
     add({ kind: 'jump', link: symbols.defineLabel(thread, `+${4 * next}`, next) });

@@ -1,4 +1,5 @@
 // Reads a RISC-V litmus test in the format of herd and litmus7.
+import { basename } from 'node:path';
 import { InputError } from '../../../hw/errors.js';
 import { quote } from '../../text/quote.js';
 import { readProgram } from './assembly.js';
@@ -9,21 +10,22 @@ import { ADDRESS_STRIDE, LABEL_BASE, numberAt, VARIABLE_BASE } from './test.js';
 import type { Label, LitmusTest, Location, Variable } from './test.js';
 import { endOfComment, Tokens } from './tokens.js';
 
-const OTHER_ARCHITECTURES = /^(AArch64|ARM|PPC|X86(_64)?|MIPS|BPF|C|CPP|LISA|Bell|Java|ASL)$/i;
+const OTHER_ARCHITECTURES = /^(AArch64|ARM|PPC|X86(_64)?|MIPS|BPF|C|CPP|C\+\+|LISA|Bell|Java|ASL)$/i;
 
 export class OtherArchitecture extends InputError {}
 
 /** The test's name, and where its initial state starts. All between is for people and for other tools. */
 function readHeader(file: string, text: string): { name: string; start: number } {
-  const { 0: whole, 1: blank, 2: architecture, 3: name } = /^(\s*)(\S*)[^\S\n]*([^\s"{;]*)/.exec(text)!;
+  const { 0: whole, 1: blank, 2: architecture, 3: given } = /^(\s*)(\S*)[^\S\n]*([^\s"{;(]*)/.exec(text)!;
   const place = `${file}:${blank.split('\n').length}`;
   if (OTHER_ARCHITECTURES.test(architecture))
     throw new OtherArchitecture(`${place}: this test is for ${architecture}; give one for RISCV`);
-  if (architecture.toUpperCase() !== 'RISCV' || name === '')
+  if (!/^RISC-?V$/i.test(architecture) || given === '')
     throw new InputError(
       `${place}: a litmus test starts with RISCV and its name, but ${whole.trim() ? `this starts with ${quote(whole.trim())}` : 'this file is empty'}`,
     );
-  const notable = /\{|\(\*|"[^"]*"|^[^\S\n]*[\w.]+[^\S\n]*=.*/gm;
+  const name = (given === '--' ? basename(file) : given).replace(/(?<=.)\.litmus(\.gz)?$/, '');
+  const notable = /\{|\(\*|"[^"]*"|^[^\S\n]*[\w./-]+[^\S\n]*=.*/gm;
   notable.lastIndex = whole.length;
   // herd overlooks a comment here that never ends, and public tests rely on that.
   let commentsEnd = true;
@@ -67,7 +69,7 @@ export function parseLitmus(file: string, text: string): LitmusTest {
   const program = readProgram(tokens, symbols, FINAL_WORDS);
   const stray = settings.find(({ thread = 0 }) => thread >= program.length);
   if (stray) tokens.fail(`there is no thread P${stray.thread}`, stray.line);
-  const { locations, shown, filter, condition } = new FinalState(tokens, symbols, program.length, settings);
+  const { locations, shown, filter, condition } = new FinalState(tokens, symbols, program, settings);
   const [variables, labels] = [symbols.variables(), symbols.labels()];
 
   const keys = locations.map(sortKey);

@@ -4,6 +4,7 @@ import { quote } from '../../text/quote.js';
 import { ADDRESS_STRIDE, LABEL_BASE, VARIABLE_BASE } from './test.js';
 import type { IntegerType, Label, Variable } from './test.js';
 import type { Tokens } from './tokens.js';
+import { refuseUnsupported } from './unsupported.js';
 
 const MAX_VARIABLES = 32;
 const MAX_LABELS = 1000;
@@ -29,6 +30,9 @@ export interface Declaration {
   values: bigint[];
 }
 
+/** The initial state may name an array's element before it declares the array. */
+export type Later<T> = () => T;
+
 export class Symbols {
   readonly registers = ['x0'];
   private readonly declarations = new Map<string, Declaration>();
@@ -40,9 +44,14 @@ export class Symbols {
   /** Takes a register's name, and gives its number. */
   readRegister(): number {
     const name = registerNamed(this.tokens.peek()) ?? this.tokens.unexpected('a register');
+    const number = this.register(name);
+    this.tokens.take();
+    return number;
+  }
+
+  register(name: string): number {
     if (!this.registers.includes(name)) this.registers.push(name);
     this.limit(this.registers.length, MAX_REGISTERS, 'registers');
-    this.tokens.take();
     return this.registers.indexOf(name);
   }
 
@@ -58,11 +67,14 @@ export class Symbols {
   }
 
   /** Takes the `[2]` after an array's name, if it is there. */
-  readIndex({ values }: Declaration): number | undefined {
-    if (!this.tokens.accept('[')) return undefined;
-    const index = Number(this.tokens.number(0n, BigInt(values.length - 1)));
-    this.tokens.expect(']');
-    return index;
+  readIndex(variable: Declaration): Later<number> | undefined {
+    const { tokens } = this;
+    if (!tokens.accept('[')) return undefined;
+    const { line } = tokens;
+    const index = Number(tokens.number(0n));
+    tokens.expect(']');
+    return () =>
+      index < variable.values.length ? index : tokens.fail(`${variable.name} has no element ${index}`, line);
   }
 
   /** Takes the `1:` or `P1:` before a register or a label, if it is there. */
@@ -75,20 +87,37 @@ export class Symbols {
   }
 
   /** Takes a number, or the address of a variable or of a label. */
-  readValue(): bigint {
+  readValue(): Later<bigint> {
+    const { tokens } = this;
+    refuseUnsupported(tokens, 'value');
+    const known = this.readLabel() ?? (tokens.isNumber() ? tokens.number() : undefined);
+    if (known !== undefined) return () => known;
+    tokens.accept('&');
+    const variable = this.variable(tokens.name('a number or a variable'));
+    const index = this.readIndex(variable);
+    const start = VARIABLE_BASE + BigInt(variable.number) * ADDRESS_STRIDE;
+    return () => start + BigInt((index?.() ?? 0) * variable.type.sizeBytes);
+  }
+
+  /** Takes `P1:L` or `label:"P1:L"`, if it is there. */
+  private readLabel(): bigint | undefined {
     const { tokens } = this;
     const thread = this.readThread();
     if (thread !== undefined) return this.labelAddress(thread, tokens.name('a label'));
-    if (tokens.isNumber()) return tokens.number();
-    tokens.accept('&');
-    const variable = this.variable(tokens.name('a number or a variable'));
-    const offset = (this.readIndex(variable) ?? 0) * variable.type.sizeBytes;
-    return VARIABLE_BASE + BigInt(variable.number) * ADDRESS_STRIDE + BigInt(offset);
+    if (tokens.peek() !== 'label' || tokens.peek(1) !== ':') return undefined;
+    tokens.take();
+    tokens.take();
+    const [, owner, name] =
+      /^"P?(\d+):(.+)"$/.exec(tokens.peek()) ?? tokens.unexpected('a label such as "P1:L"');
+    const address = this.labelAddress(Number(owner), name);
+    tokens.take();
+    return address;
   }
 
   /** Takes the `{1, 2}` that an array holds. */
-  readElements({ name, values }: Declaration): bigint[] {
+  readElements({ name, values }: Declaration): Later<bigint>[] {
     const { tokens } = this;
+    refuseUnsupported(tokens, 'value');
     tokens.expect('{');
     const elements = [this.readValue()];
     while (tokens.accept(',')) elements.push(this.readValue());
@@ -101,8 +130,9 @@ export class Symbols {
   /** Takes the `[4]` that makes a variable an array. */
   readLength(variable: Declaration): void {
     this.tokens.expect('[');
-    const length = this.tokens.number(1n, BigInt(LINE_BYTES / variable.type.sizeBytes));
-    variable.values = Array.from({ length: Number(length) }, () => 0n);
+    const length = Number(this.tokens.number(1n));
+    this.limit(length * variable.type.sizeBytes, LINE_BYTES, `bytes in the array ${variable.name}`);
+    variable.values = Array.from({ length }, () => 0n);
     variable.isArray = true;
     this.tokens.expect(']');
   }

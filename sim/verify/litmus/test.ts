@@ -54,7 +54,8 @@ export type Operation =
   | { readonly kind: 'compute'; readonly apply: (a: bigint, b: bigint) => bigint }
   /** To the label whose address is the constant. */
   | { readonly kind: 'branch'; readonly taken: (a: bigint, b: bigint) => boolean }
-  | { readonly kind: 'jump'; readonly link: bigint }
+  /** One that `returns` ends the thread if nothing has set its register. */
+  | { readonly kind: 'jump'; readonly link: bigint; readonly returns?: boolean }
   | { readonly kind: 'access'; readonly op: MemoryOp; readonly type: IntegerType }
   | Fence;
 

@@ -83,7 +83,8 @@ export class ThreadRunner {
         position = instruction.taken(a, b) ? this.target(instruction, constant) : position + 1;
       } else if (instruction.kind === 'jump') {
         registers[rd] = instruction.link;
-        position = this.target(instruction, a + constant);
+        position =
+          instruction.returns && a === 0n ? this.code.length : this.target(instruction, a + constant);
       } else if (instruction.kind === 'access') {
         const { op, type } = instruction;
         const cell = this.cellAt(instruction, a + constant, type.sizeBytes, op);

@@ -2,8 +2,11 @@
 import { InputError } from '../../../hw/errors.js';
 import { quote } from '../../text/quote.js';
 
-const TOKEN = /\s+|\(\*|-?\d\w*|%?[a-z_.$][\w.$]*|\/\\|\\\/|==|!=|<>|=>|<<|[^]/iuy;
-const NUMBER = /^-?(\d+|0x[\da-f]+)$/i;
+/** As in herd, a name may hold - and /. It does not take the / of a /\ that follows it. */
+const TOKEN =
+  /\s+|\(\*|-?\d\w*|%?[a-z_.$](?:[\w.$-]|\/(?!\\))*|"[^"\n]*"|`[^`\n]*`|\/\\|\\\/|==|!=|<>|=>|<<|[^]/iuy;
+/** herd lets a number stand between backquotes. */
+const NUMBER = /^(`?)(-?)(\d+|0x[\da-f]+|0o[0-7]+|0b[01]+)\1$/i;
 const NAME = /^[a-z_.$]/i;
 
 /** Where the comment that opens at `start` ends, or -1 if it never does. Comments nest. */
@@ -21,6 +24,7 @@ export class Tokens {
   private readonly texts: string[] = [];
   private readonly lines: number[] = [];
   private position = 0;
+  private beforeColons: ReadonlySet<string> | undefined;
 
   /** Reads from `start` to the end, or to the `<<` after which herd reads no further. */
   constructor(
@@ -65,6 +69,12 @@ export class Tokens {
     return NAME.test(this.peek(ahead));
   }
 
+  /** Whether a colon follows this word anywhere in the file, as it does a label where that is defined. */
+  precedesColon(word: string): boolean {
+    this.beforeColons ??= new Set(this.texts.filter((_, i) => this.texts[i + 1] === ':'));
+    return this.beforeColons.has(word);
+  }
+
   take(): string {
     return this.texts[this.position++];
   }
@@ -85,7 +95,8 @@ export class Tokens {
   number(min = -(2n ** 63n), max = 2n ** 64n - 1n): bigint {
     if (!this.isNumber()) this.unexpected('a number');
     const text = this.peek();
-    const value = text.startsWith('-') ? -BigInt(text.slice(1)) : BigInt(text);
+    const [, , sign, digits] = NUMBER.exec(text)!;
+    const value = sign ? -BigInt(digits) : BigInt(digits);
     if (value < min || value > max) this.fail(`${quote(text)} is out of range; give ${min} to ${max}`);
     this.take();
     return value;

@@ -178,7 +178,7 @@ describe('the reader', () => {
     [one('nop (* oh'), '4: this comment never ends'],
     [one('nop', 'float x'), '2: the type "float" is not supported'],
     [one('nop', '1:a0=1'), '2: there is no thread P1'],
-    [one('nop', 'int v[17]'), '2: "17" is out of range'],
+    [one('nop', 'int v[17]'), '2: the test has more than the limit of 64 bytes in the array v'],
     [
       one('nop', Array.from({ length: 33 }, (_, i) => `v${i}=1`).join(';')),
       '2: the test has more than the limit of 32 variables',
