@@ -109,6 +109,14 @@ class CellReader {
     return number;
   }
 
+  /** The longest path sees a pin's largest capacitance. */
+  private topOfRange(group: Group, name: string): number | undefined {
+    const range = this.numbers(group, name);
+    if (range && range.length !== 2)
+      throw this.error(group, `the ${name} of this ${group.kind} is not two numbers`);
+    return range && Math.max(...range);
+  }
+
   /** A table over anything but transition times and a load counts as missing. */
   private table(timing: Group, kind: string): Table | undefined {
     const [group] = groupsOf(timing, kind);
@@ -147,7 +155,10 @@ class CellReader {
     return {
       name,
       femtofarads: EDGE_NAMES.map(
-        (edge) => (this.number(pin, `${edge}_capacitance`) ?? plain) * this.femtofarads,
+        (edge) =>
+          (this.topOfRange(pin, `${edge}_capacitance_range`) ??
+            this.number(pin, `${edge}_capacitance`) ??
+            plain) * this.femtofarads,
       ),
       setup: EDGE_NAMES.map((edge) => setups.flatMap((each) => this.table(each, `${edge}_constraint`) ?? [])),
     };

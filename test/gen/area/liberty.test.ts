@@ -91,3 +91,22 @@ test('a missing file and a folder are refused', async () => {
   for (const path of [join(scratchFolder(), 'no.lib'), scratchFolder()])
     await expect(openLibrary(libertyFiles([path]))).rejects.toThrow(InputError);
 });
+
+test("a pin's capacitance is the top of its range, for each edge that has one", () => {
+  const femtofarads = (attributes) =>
+    readCells({
+      path: 'a',
+      text: libraryOf(gate('INV', 3, '!A', 30)).replace('capacitance : 0.001;', attributes),
+    })[0].inputs[0].femtofarads;
+  const plain = 'capacitance : 0.002; rise_capacitance : 0.0025;';
+  const [rise, fall] = [
+    'rise_capacitance_range (0.001, 0.003);',
+    'fall_capacitance_range ("0.001", "0.004");',
+  ];
+  expect(femtofarads(plain)).toEqual([2.5, 2]);
+  expect(femtofarads(plain + rise + fall)).toEqual([3, 4]);
+  expect(femtofarads(fall + plain)).toEqual([2.5, 4]);
+  expect(() => femtofarads('rise_capacitance_range (0.001);')).toThrow(
+    /a:5: .*range of this pin is not two numbers/,
+  );
+});
