@@ -1,4 +1,6 @@
 import { availableParallelism } from 'node:os';
+import { dirname, join, relative, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer } from 'vitest/node';
 
@@ -21,21 +23,47 @@ class LongestFirst extends BaseSequencer {
   }
 }
 
-const filesOf = (tier) => `test/**/*.${tier}.test.ts`;
-const project = (name, include, exclude = []) => ({ extends: true, test: { name, include, exclude } });
+const ROOT = fileURLToPath(new URL('.', import.meta.url));
 
-export default defineConfig({
-  test: {
-    projects: [
-      project('quick', ['test/**/*.test.ts'], [filesOf('tools'), filesOf('system')]),
-      project('tools', [filesOf('tools')]),
-      project('system', [filesOf('system')]),
-    ],
-    setupFiles: ['test/support/setup.ts'],
-    // Some tests compile C++ or synthesize. The limit is there to end a hang; no test measures time.
-    testTimeout: 600_000,
-    hookTimeout: 600_000,
-    maxWorkers: availableParallelism(),
-    sequence: { sequencer: LongestFirst },
+/** Gives the tests the build in dist. Node loads it as it is, and it shares compiled chips with the command. */
+const fromTheBuild = {
+  name: 'from-the-build',
+  enforce: 'pre',
+  resolveId(source, importer) {
+    if (!source.startsWith('.') || !importer) return;
+    const path = relative(ROOT, resolve(dirname(importer), source));
+    if (/^(hw|gen|sim|scripts|tools)\//.test(path)) return join(ROOT, 'dist', path);
   },
+};
+
+const filesOf = (tier) => `test/**/*.${tier}.test.ts`;
+
+// The npm scripts build first, and give `--mode built`. Plain `vitest` reads the sources, which may be newer.
+export default defineConfig(({ mode }) => {
+  const project = (name, include, exclude = []) => ({
+    plugins: mode === 'built' ? [fromTheBuild] : [],
+    test: {
+      name,
+      include,
+      exclude,
+      // One process runs many files, so that V8 optimizes the chip compiler once.
+      isolate: mode !== 'built',
+      server: { deps: { external: [join(ROOT, 'dist/')] } },
+      setupFiles: ['test/support/setup.ts'],
+      // Some tests compile C++ or synthesize. The limit is there to end a hang; no test measures time.
+      testTimeout: 600_000,
+      hookTimeout: 600_000,
+    },
+  });
+  return {
+    test: {
+      projects: [
+        project('quick', ['test/**/*.test.ts'], [filesOf('tools'), filesOf('system')]),
+        project('tools', [filesOf('tools')]),
+        project('system', [filesOf('system')]),
+      ],
+      maxWorkers: availableParallelism(),
+      sequence: { sequencer: LongestFirst },
+    },
+  };
 });

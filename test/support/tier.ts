@@ -24,8 +24,10 @@ function hideCommands(names) {
     writeFileSync(join(folder, name), `#!/bin/sh\necho ${name} >> "\${0%/*}/used"\nexit 127\n`, {
       mode: 0o755,
     });
-  process.env.PATH = folder + delimiter + process.env.PATH;
+  const { PATH } = process.env;
+  process.env.PATH = folder + delimiter + PATH;
   afterAll(() => {
+    process.env.PATH = PATH;
     const used = existsSync(notes) ? new Set(readFileSync(notes, 'utf8').trim().split('\n')) : [];
     rmSync(folder, { recursive: true });
     expect([...used], 'this file ran commands of a higher tier').toEqual([]);
@@ -48,5 +50,4 @@ export function confineToTier() {
     (name) => !(name in needsOf(tier) || isAbsolute(name)),
   );
   hideCommands([...higher, 'npm']);
-  if (tier === 'quick') delete process.env.SWEL_VERILATOR;
 }
