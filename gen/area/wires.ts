@@ -1,6 +1,7 @@
 // The long wires of the mesh and the bus: their number from the netlist, and their length from a grid of square tiles.
 import type { Definition } from '../../hw/hdl/netlist.js';
 import { definitionsOf } from '../../hw/hdl/traverse.js';
+import { pathTiles, treeTiles } from '../../hw/noc/bus-wires.js';
 import { meshShape } from '../../hw/noc/mesh.js';
 
 /** The paper's chip has 16 tiles in a square centimetre. */
@@ -12,18 +13,6 @@ export interface WireLengths {
   readonly busMillimetres: number;
 }
 
-/** In tiles: all the branches of the H-tree from the middle of the chip, and those on the way to one tile. */
-function hTree(cores: number): { whole: number; path: number } {
-  let { columns, rows } = meshShape(cores);
-  let [whole, path] = [0, 0];
-  for (let branches = 2; branches <= cores; branches *= 2) {
-    const reach = Math.max(columns, rows) / 4;
-    [whole, path] = [whole + branches * reach, path + reach];
-    [columns, rows] = columns >= rows ? [columns / 2, rows] : [columns, rows / 2];
-  }
-  return { whole, path };
-}
-
 export function wireLengths(chip: Definition, cores: number, tileMillimetres: number): WireLengths {
   const bitsOf = (module: string, ports: RegExp) =>
     definitionsOf(chip)
@@ -32,7 +21,6 @@ export function wireLengths(chip: Definition, cores: number, tileMillimetres: nu
       .reduce((sum, { name, width }) => sum + (ports.test(name) ? width : 0), 0);
   const { columns, rows } = meshShape(cores);
   const links = rows * (columns - 1) + columns * (rows - 1);
-  const { whole, path } = hTree(cores);
   // A broadcast comes in along one tree and goes out along another, beside which the L1s' readiness is gathered.
   const broadcast = bitsOf('bus', /^bank0_(valid|line|detail)$/);
   const shared = broadcast > 0 ? 2 * broadcast + 1 : 0;
@@ -40,6 +28,6 @@ export function wireLengths(chip: Definition, cores: number, tileMillimetres: nu
   const own = shared > 0 ? 3 : 0;
   return {
     meshMillimetres: links * bitsOf('tile', /^east(In|Out)_/) * tileMillimetres,
-    busMillimetres: (shared * whole + own * cores * path) * tileMillimetres,
+    busMillimetres: (shared * treeTiles(cores) + own * cores * pathTiles(cores)) * tileMillimetres,
   };
 }

@@ -24,6 +24,8 @@ export interface Pulse {
 /** A rectangle of tiles. */
 type Region = Record<'x' | 'y' | 'columns' | 'rows', number>;
 
+const isTile = ({ columns, rows }: Region) => columns * rows === 1;
+
 /** Its longer side is cut. `reach` is from its middle to either half's, in tiles. */
 function halve(region: Region): { halves: Region[]; reach: number } {
   const [side, corner] =
@@ -34,12 +36,22 @@ function halve(region: Region): { halves: Region[]; reach: number } {
 }
 
 /** From the middle of the chip to any tile, along the tree. */
-function pathTiles(cores: number): number {
+export function pathTiles(cores: number): number {
   const { columns, rows } = meshShape(cores);
   return (columns + rows - 2) / 2;
 }
 
-/** The registers on that path, for a signal that has `most` cycles to spend. */
+/** The lengths of all the branches of one tree, in tiles. */
+export function treeTiles(cores: number): number {
+  const under = (region: Region): number => {
+    if (isTile(region)) return 0;
+    const { halves, reach } = halve(region);
+    return 2 * (reach + under(halves[0]));
+  };
+  return under({ x: 0, y: 0, ...meshShape(cores) });
+}
+
+/** The registers on the path to a tile, for a signal that has `most` cycles to spend. */
 export const pathCycles = ({ cores, linkLatencyCycles }: Config, most: number): number =>
   Math.min(Math.floor(most), Math.ceil(pathTiles(cores) * linkLatencyCycles));
 
@@ -67,7 +79,6 @@ export function busWires(config: Config, sent: readonly Pulse[]): Bits[] {
   // One cycle is for the register in the middle.
   const cyclesPerTile = pathCycles(config, (busTransmissionCycles - 1) / 2) / pathTiles(cores);
   const tileOf = ({ x, y }: Region) => y * chip.columns + x;
-  const isTile = ({ columns, rows }: Region) => columns * rows === 1;
 
   /** Along the branch to `region`, which lies between two distances from the middle. */
   const carry = (direction: string, region: Region, [near, far]: number[], pulse: Pulse): Pulse => {

@@ -2,8 +2,11 @@
 import type { RunResult } from '../../sim/harness/run.js';
 import { estimateOf, geometricMean, type Estimate } from './means.js';
 import type { PointRecord } from './results.js';
+import type { PointLabel } from './study.js';
 
-export type Figure = (run: RunResult) => number | undefined;
+export type Figure<Run = RunResult> = (run: Run) => number | undefined;
+
+type Point<Run> = Omit<PointLabel, 'params'> & Partial<PointLabel> & { readonly run?: Run };
 
 export const NO_FINDING = 'no finding';
 
@@ -16,18 +19,18 @@ function groupBy<T>(items: readonly T[], keyOf: (item: T) => unknown): T[][] {
   return [...groups.values()];
 }
 
-const seedCount = (points: readonly PointRecord[]) => new Set(points.map(({ seed }) => seed)).size;
+const seedCount = (points: readonly Point<unknown>[]) => new Set(points.map(({ seed }) => seed)).size;
 
 /** Each group differs only by seed. Results found without their study may repeat a seed, and then each stands alone. */
-export const seedGroups = (points: readonly PointRecord[]): PointRecord[][] =>
+export const seedGroups = <P extends Point<unknown>>(points: readonly P[]): P[][] =>
   groupBy(points, ({ workload, protocol, variant, params, settings }) =>
     JSON.stringify([workload, protocol, variant, params, settings]),
   ).flatMap((group) => (seedCount(group) === group.length ? [group] : group.map((point) => [point])));
 
 /** Undefined unless every point has the figure: a mean of only some would not compare with the others. */
-export function averageOver(
-  points: readonly PointRecord[],
-  figure: Figure,
+export function averageOver<Run = RunResult>(
+  points: readonly Point<Run>[],
+  figure: Figure<Run>,
   average = geometricMean,
 ): number | undefined {
   const values = points.flatMap(({ run }) => (run && figure(run)) ?? []);
@@ -36,9 +39,9 @@ export function averageOver(
 }
 
 /** The average of each seed's points, in the order of the seeds. Seeds that ran different cases make one sample. */
-export function samplesOf(
-  points: readonly PointRecord[],
-  figure: Figure,
+export function samplesOf<Run = RunResult>(
+  points: readonly Point<Run>[],
+  figure: Figure<Run>,
   average = geometricMean,
 ): number[] | undefined {
   const seeds = seedCount(points);
@@ -51,9 +54,9 @@ export function samplesOf(
 }
 
 /** `average` is over whatever varies but the seed, so that only the seeds' spread makes the interval. */
-export function estimateOver(
-  points: readonly PointRecord[],
-  figure: Figure,
+export function estimateOver<Run = RunResult>(
+  points: readonly Point<Run>[],
+  figure: Figure<Run>,
   average = geometricMean,
 ): Estimate | undefined {
   const samples = samplesOf(points, figure, average);

@@ -54,7 +54,7 @@ export class CauseTable {
   }
 }
 
-interface Timed {
+export interface Timed {
   readonly causes: CauseTable;
   /** Each has, as far as it is known, the cause of the cycles not yet charged. Cores that the workload does not use sleep. */
   readonly cores: readonly {

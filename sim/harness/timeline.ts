@@ -1,6 +1,5 @@
 // Where the cycles go, over time. The intervals double as a run grows, so that there are never many.
-import type { Machine } from './machine.js';
-import { timeSoFar } from './time.js';
+import { timeSoFar, type Timed } from './time.js';
 
 export interface TimelineStatistics {
   /** The last interval may be shorter. */
@@ -17,11 +16,11 @@ export class Timeline {
   /** The time so far, at the end of each interval. */
   private samples: Float64Array[] = [];
 
-  constructor(private readonly machine: Machine) {}
+  constructor(private readonly run: Timed) {}
 
   /** Takes a sample if one is due, and returns the region's cycle of the next. */
   sample(): number {
-    if (this.machine.cycles >= this.dueAt) this.samples.push(timeSoFar(this.machine, false));
+    if (this.run.cycles >= this.dueAt) this.samples.push(timeSoFar(this.run, false));
     if (this.samples.length === MAX_INTERVALS) {
       this.samples = this.samples.filter((_, i) => i % 2 === 1);
       this.intervalCycles *= 2;
@@ -35,16 +34,16 @@ export class Timeline {
   }
 
   statistics(): TimelineStatistics {
-    const { intervalCycles, machine } = this;
-    const intervals = Math.ceil(machine.cycles / intervalCycles);
-    const totals = [...this.samples.slice(0, intervals - 1), timeSoFar(machine, true)].slice(0, intervals);
+    const { intervalCycles, run } = this;
+    const intervals = Math.ceil(run.cycles / intervalCycles);
+    const totals = [...this.samples.slice(0, intervals - 1), timeSoFar(run, true)].slice(0, intervals);
     const perInterval = (cause: number) => {
       const soFar = totals.map((total) => total[cause]);
       // Computing that a fetch turns out to have held up was counted too soon.
       for (let i = soFar.length - 2; i >= 0; i--) soFar[i] = Math.min(soFar[i], soFar[i + 1]);
       return soFar.map((cycles, i) => cycles - (soFar[i - 1] ?? 0));
     };
-    const time = Object.fromEntries(machine.causes.names.map((name, cause) => [name, perInterval(cause)]));
+    const time = Object.fromEntries(run.causes.names.map((name, cause) => [name, perInterval(cause)]));
     return { intervalCycles, time };
   }
 

@@ -1,7 +1,8 @@
 // Comparisons between recorded runs, each with its interval over the seeds.
 import type { ProtocolName } from '../../hw/protocols.js';
 import { formatNumber } from '../../scripts/cli/table.js';
-import { covers, estimateOf, geometricMean, mean, type Estimate } from '../../scripts/study/means.js';
+import { covers, mean, type Estimate } from '../../scripts/study/means.js';
+import { estimateOver } from '../../scripts/study/seeds.js';
 import { protocolsOf } from '../../scripts/study/summary.js';
 import { WORKING_SET } from './programs.js';
 import type { Recorded, RecordedPoint } from './recorded.js';
@@ -31,14 +32,15 @@ export function ratioOf(
   figure = (point: RecordedPoint) => point.cycles,
 ): Estimate {
   const seeds = new Set(below.filter(({ workload }) => workloads.includes(workload)).map(({ seed }) => seed));
-  if (seeds.size === 0) throw new Error(`no run of ${workloads[0]} is recorded`);
-  return estimateOf(
-    [...seeds].map((seed) =>
-      geometricMean(
-        workloads.map((name) => figure(runWith(above, name, seed)) / figure(runWith(below, name, seed))),
-      ),
-    ),
+  const pairs = [...seeds].flatMap((seed) =>
+    workloads.map((name) => {
+      const [over, under] = [runWith(above, name, seed), runWith(below, name, seed)];
+      return { ...under, run: { over, under } };
+    }),
   );
+  const ratio = estimateOver(pairs, ({ over, under }) => figure(over) / figure(under));
+  if (!ratio) throw new Error(`no run of ${workloads[0]} is recorded`);
+  return ratio;
 }
 
 /** As in a study's table, `~` marks a ratio whose interval holds 1. */
