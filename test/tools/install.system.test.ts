@@ -1,5 +1,5 @@
 // The package as a stranger gets it, in an empty folder outside the checkout.
-import { cpSync, existsSync, readdirSync, statSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
@@ -84,6 +84,8 @@ test.each([tarball, gitUrl].map((source) => [source.name, source]))(
     ])
       expect(existsSync(join(folder, file)), file).toBe(true);
     expect(listing(installed)).toEqual(before);
+    const map = JSON.parse(readFileSync(join(installed, 'dist/hw/chip.js.map'), 'utf8'));
+    expect(map.sourcesContent).toEqual([readFileSync(join(root, 'hw/chip.ts'), 'utf8')]);
 
     const compiler = join(root, 'node_modules/typescript/bin/tsc');
     const typed = spawnSync(process.execPath, [compiler, '--strict', '--module', 'nodenext', 'use.mts'], {
