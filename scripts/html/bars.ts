@@ -4,19 +4,10 @@ import { formatPercent, plainText } from '../cli/table.js';
 import { covers } from '../study/means.js';
 import { NO_FINDING } from '../study/seeds.js';
 import { errorBars, formatWithMargin, type Values } from './error-bars.js';
-import {
-  figure,
-  formatTick,
-  formatValue,
-  INK,
-  shorten,
-  textWidth,
-  WIDTH,
-  type Figure,
-  type Heading,
-} from './figure.js';
+import { figure, formatTick, formatValue, INK, shorten, WIDTH, type Figure, type Heading } from './figure.js';
 import type { Markup } from './html.js';
 import { SHADES, type Series } from './series.js';
+import { textWidth } from './text-width.js';
 
 const LABEL_LENGTH = 22;
 const MARGINS = { marginTop: 4, marginBottom: 38 };
@@ -43,6 +34,7 @@ export interface Bars extends Heading {
   /** A value to mark with a line. A bar whose interval reaches it is marked as no finding. */
   readonly baseline?: number;
   readonly labelLength?: number;
+  readonly width?: number;
 }
 
 export const barFigure = (bars: Bars): Markup => figure(barChart(bars));
@@ -53,6 +45,7 @@ export function barChart({
   groups,
   baseline,
   labelLength = LABEL_LENGTH,
+  width,
   ...heading
 }: Bars): Figure {
   const grouped = groups.length > 1 || groups[0]?.name !== '';
@@ -75,17 +68,29 @@ export function barChart({
   const values = bars.map(({ value }) => value);
   const most = Math.max(baseline ?? 0, ...bars.map(({ end }) => end)) || 1;
   const ticks = values.every(Number.isInteger) ? Math.min(4, most) : 4;
+  const marginLeft = marginFor(
+    labels.map(({ name }) => name),
+    labelLength,
+  );
+  const marginRight = marginFor(
+    bars.map(({ text }) => text),
+    Infinity,
+  );
+  const pixelsPerUnit = ((width ?? WIDTH) - marginLeft - marginRight) / most;
+  // A label that the baseline would cross goes just past it.
+  const labelStart = ({ end, text }: { end: number; text: string }) =>
+    baseline !== undefined && end < baseline && (baseline - end) * pixelsPerUnit < textWidth(text) + 6
+      ? baseline
+      : end;
   return {
     ...heading,
     legend: grouped ? series : [],
     plot: {
       ...MARGINS,
+      ...(width && { width }),
       height: rows * pitch + 8 + AXIS_HEIGHT,
-      marginLeft: marginFor(
-        labels.map(({ name }) => name),
-        labelLength,
-      ),
-      marginRight: marginFor(bars.map(({ text }) => text)),
+      marginLeft,
+      marginRight,
       x: { ...valueAxis(unit), tickFormat: formatTick, ticks, domain: [0, most] },
       y: { axis: null, domain: [rows - 0.5 + 4 / pitch, -0.5 - 4 / pitch] },
       color: { type: 'identity' },
@@ -106,7 +111,7 @@ export function barChart({
           'x',
         ),
         Plot.text(bars, {
-          x: 'end',
+          x: labelStart,
           y: 'row',
           text: 'text',
           dx: 4,

@@ -4,6 +4,7 @@ import { parseHTML } from 'linkedom';
 import { plainText } from '../cli/table.js';
 import { Markup, markup } from './html.js';
 import type { Series } from './series.js';
+import { fixTextWidths, FONT_SIZE, textWidth } from './text-width.js';
 
 export const WIDTH = 440;
 export const INK = '#1c2128';
@@ -25,10 +26,6 @@ export interface Figure extends Heading {
 }
 
 const { document } = parseHTML('<!doctype html><html><body></body></html>');
-
-/** No font can be measured here, so layout goes by a generous guess. */
-export const textWidth = (text: string): number =>
-  6.5 * text.length + 2.2 * text.replace(/[^A-Z]/g, '').length;
 
 /** A user's text as a label: cut in the middle, since names often differ only at one end. */
 export function shorten(text: string, length: number): string {
@@ -54,9 +51,9 @@ export const formatTick = (value: number): string =>
 function legendOf(series: readonly Series[], width: number): { entries: Markup[]; height: number } {
   let [x, y] = [MARGIN, TITLE_HEIGHT];
   const entries = series.map(({ label, colour }) => {
-    const length = 26 + textWidth(label);
+    const length = 30 + textWidth(label);
     if (x + length > width) [x, y] = [MARGIN, y + LEGEND_ROW_HEIGHT];
-    const entry = markup`<g transform="translate(${x},${y})"><rect width="11" height="11" rx="2" fill="${colour}"/><text x="15" y="10">${label}</text></g>`;
+    const entry = markup`<g transform="translate(${x},${y})"><rect width="11" height="11" rx="2" fill="${colour}"></rect><text x="15" y="10">${label}</text></g>`;
     x += length;
     return entry;
   });
@@ -73,10 +70,14 @@ export function figureSvg({ title, legend = [], plot }: Figure): Markup {
   for (const name of ['font-family', 'font-size']) drawing.removeAttribute(name);
   // Its rules would stretch the drawing, which here lies inside another.
   drawing.querySelector('style')?.remove();
-  return markup`<svg xmlns="http://www.w3.org/2000/svg" role="img" aria-label="${plainText(title)}" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" font-family="Helvetica, Arial, sans-serif" font-size="12" color="${INK}" fill="${INK}">
+  const heading = document.createElement('g');
+  heading.innerHTML =
+    markup`<text x="${MARGIN}" y="17" font-size="14" font-weight="bold">${shorten(title, Math.floor(width / 7.2))}</text>
+<g aria-label="legend">${entries}</g>`.source;
+  for (const part of [heading, drawing]) fixTextWidths(part, width - 2 * MARGIN);
+  return markup`<svg xmlns="http://www.w3.org/2000/svg" role="img" aria-label="${plainText(title)}" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" font-family="Helvetica, Arial, sans-serif" font-size="${FONT_SIZE}" color="${INK}" fill="${INK}">
 <rect width="${width}" height="${height}" fill="white"/>
-<text x="${MARGIN}" y="17" font-size="14" font-weight="bold">${shorten(title, Math.floor(width / 7.2))}</text>
-<g aria-label="legend">${entries}</g>
+${new Markup(heading.innerHTML)}
 ${new Markup(drawing.outerHTML)}
 </svg>`;
 }

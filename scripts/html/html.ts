@@ -38,8 +38,8 @@ export const list = (items: readonly Content[]): Content =>
 export const section = (heading: string, ...contents: Content[]): Markup =>
   markup`<section><h2>${heading}</h2>\n${contents}</section>\n`;
 
-/** Figures side by side, as many as fit. */
-export const gridOf = (size: 'usual' | 'small' | 'natural', figures: Content): Markup =>
+/** Figures side by side, as many as fit. A `row` has them all, at their own sizes, and scrolls. */
+export const gridOf = (size: 'usual' | 'small' | 'row', figures: Content): Markup =>
   markup`<div class="grid ${size}">${figures}</div>`;
 
 export const grid = (...figures: Content[]): Markup => gridOf('usual', figures);

@@ -2,9 +2,10 @@
 import * as Plot from '@observablehq/plot';
 import { plainText } from '../cli/table.js';
 import { errorBars, formatWithMargin, type Values } from './error-bars.js';
-import { figure, formatTick, formatValue, shorten, textWidth, WIDTH, type Heading } from './figure.js';
+import { figure, formatTick, formatValue, shorten, WIDTH, type Heading } from './figure.js';
 import type { Markup } from './html.js';
 import type { Series } from './series.js';
+import { textWidth } from './text-width.js';
 
 const MAX_TICKS = 16;
 
@@ -44,7 +45,7 @@ export function lineFigure({
   );
   const ticks = [...steps.keys()].filter((step) => step % Math.ceil(steps.length / MAX_TICKS) === 0);
   const longest = Math.max(...steps.map((step) => textWidth(shorten(step, 16))));
-  const slanted = longest * ticks.length > WIDTH - 70;
+  const slanted = (longest + 8) * ticks.length > WIDTH - 70;
   const extra = slanted ? longest / 2 : 0;
   return figure({
     ...heading,

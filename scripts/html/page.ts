@@ -20,8 +20,11 @@ figure, .scrolls { background: white; border: 1px solid #dde1e6; border-radius: 
 figure { margin: 0; padding: 0.5rem; display: flex; flex-direction: column; min-width: 0; }
 figure > svg { width: 100%; max-width: 520px; height: auto; align-self: center; }
 .grid.small { grid-template-columns: repeat(auto-fill, minmax(min(100%, 310px), 1fr)); }
-.grid.natural { display: flex; flex-wrap: wrap; align-items: start; }
-.natural figcaption { width: 0; min-width: 100%; box-sizing: border-box; }
+.grid.row { display: flex; overflow-x: auto; align-items: start; }
+.row > * { flex: none; }
+.row > p { width: 20rem; }
+section > figure { width: fit-content; max-width: 100%; box-sizing: border-box; }
+.row figcaption, section > figure figcaption { width: 0; min-width: 100%; box-sizing: border-box; }
 figure .scrolls { border: 0; margin: 0; }
 figcaption { display: flex; gap: 1rem; justify-content: space-between; align-items: end; margin-top: auto;
   padding: 0.3rem 0.4rem 0.1rem; font-size: 0.85rem; color: #57606a; }

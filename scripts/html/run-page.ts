@@ -12,8 +12,8 @@ import { page, settingFacts } from './page.js';
 import { profileSection } from './profile-section.js';
 import { banishedFigure, energyFigure, latencyFigure, meshFigures, tunerFigure } from './run-figures.js';
 import { protocolLabel, protocolSeries } from './series.js';
-import { storyFigure } from './story-figure.js';
-import { timeFigure, timelineFigures } from './time-figures.js';
+import { STORY_LEGEND, storyFigure } from './story-figure.js';
+import { timeFigure, timelineFigure } from './time-figures.js';
 
 const SIDE_BY_SIDE = ['cycles', 'latency', 'misses', 'flits', 'operations', 'power'] as const;
 const labelOf = ({ protocol }: StoryRun) => protocolLabel(protocol);
@@ -43,7 +43,8 @@ function timeSection(runs: readonly StoryRun[]): Content {
   const rows = timeRows(runs).map(([label, ...cells], i) => [label, causes[i].meaning, ...cells]);
   return section(
     'Where the cycles go',
-    grid(timeFigure(runs), timelineFigures(runs)),
+    grid(timeFigure(runs)),
+    timelineFigure(runs),
     table(['cycles per core', 'meaning', ...runs.map(labelOf)], rows, 2),
   );
 }
@@ -84,7 +85,7 @@ export function runPage(runs: readonly StoryRun[], failures: readonly string[]):
       timeSection(runs),
       profileSection(runs),
       section('The protocols side by side', grid(bars, energyFigure(runs)), paragraph(SPINNING_NOTE)),
-      stories.length > 0 && section("A line's story", gridOf('natural', stories)),
+      stories.length > 0 && section("A line's story", paragraph(STORY_LEGEND), gridOf('row', stories)),
       section(
         'Latency, sharing and tuning',
         grid(latencyFigure(runs), profile, runs.filter(isTuned).map(tunerFigure)),

@@ -3,18 +3,22 @@ import * as Plot from '@observablehq/plot';
 import type { Story, StoryEvent } from '../../sim/story/story.js';
 import { formatNumber } from '../cli/table.js';
 import { storyEnding, storyTitle, turningPoint } from '../text/story.js';
-import { figure, INK, textWidth } from './figure.js';
+import { figure, INK } from './figure.js';
 import type { Markup } from './html.js';
 import { protocolSeries, SHADES } from './series.js';
+import { textWidth } from './text-width.js';
 
 const ROW_HEIGHT = 17;
-const LANE_WIDTH = 160;
+const LANE_WIDTH = 140;
 const NARROW_LANE_WIDTH = 120;
 const MARGIN_LEFT = 70;
 /** Room for the labels of the outer lanes. */
 const INSET = 16;
 /** The lanes are named again after this many rows, for a reader who has scrolled. */
 const ROWS_PER_HEADING = 36;
+
+export const STORY_LEGEND =
+  "Time runs down, with one row for each event. An arrow is a message, a box is the line's new state in that cache, and a dashed line is a broadcast from the bank with the dot.";
 
 const unitsOf = (event: StoryEvent) =>
   event.type === 'message' ? [event.from, event.to] : [event.type === 'state' ? event.unit : event.from];
@@ -64,7 +68,7 @@ export function storyFigure(protocol: string, story: Story): Markup {
   const turns = changes.filter(turningPoint);
   const laneWidth = lanes.length > 7 ? NARROW_LANE_WIDTH : LANE_WIDTH;
   const span = Math.max(3, lanes.length) * laneWidth;
-  const halfBox = ({ next }: { next: string }) => ((textWidth(next) + 12) / 2 / span) * lanes.length;
+  const halfBox = ({ next }: { next: string }) => ((textWidth(next) + 14) / 2 / span) * lanes.length;
   const halo = { fill: INK, stroke: 'white', strokeWidth: 5 };
   const band = {
     y1: ({ row }: { row: number }) => row - 0.5,
@@ -88,7 +92,7 @@ export function storyFigure(protocol: string, story: Story): Markup {
   return figure({
     id: `story-${protocol}`,
     title: `${label}: ${storyTitle(story)}`,
-    caption: `Time runs down, one row for each event. An arrow is a message, and a box is the line's new state there. ${storyEnding(story)}`,
+    caption: storyEnding(story),
     plot: {
       width: MARGIN_LEFT + span + 2 * INSET,
       height: (count + 1) * ROW_HEIGHT,
@@ -125,7 +129,7 @@ export function storyFigure(protocol: string, story: Story): Markup {
         }),
         messageLabels(true),
         messageLabels(false),
-        Plot.text(broadcasts, { x: 'x', y: 'row', text: () => 'broadcast', fontStyle: 'italic', ...halo }),
+        Plot.dot(broadcasts, { x: 'x', y: 'row', r: 4, fill: INK, title: () => 'broadcast' }),
         Plot.rect(changes, {
           ...band,
           x1: (change) => change.x - halfBox(change),

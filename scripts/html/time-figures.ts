@@ -4,7 +4,7 @@ import type { RunResult } from '../../sim/harness/run.js';
 import { formatNumber, formatPercent } from '../cli/table.js';
 import { causesOf, cyclesPerCore } from '../text/time.js';
 import { stackFigure } from './bars.js';
-import { figure, formatTick, type Heading } from './figure.js';
+import { figure, formatTick, WIDTH, type Heading } from './figure.js';
 import type { Markup } from './html.js';
 import { FRAME, X_AXIS, Y_AXIS } from './lines.js';
 import { causeColour, protocolLabel, type Series } from './series.js';
@@ -42,41 +42,54 @@ export function timeFigure(
   });
 }
 
-/** One for each run, on one scale. */
-export function timelineFigures(runs: readonly RunResult[]): Markup[] {
+const PANEL_WIDTH = 250;
+
+/** A panel for each run, side by side and on one scale. */
+export function timelineFigure(runs: readonly RunResult[]): Markup {
   const series = causeSeries(runs);
   const longest = Math.max(1, ...runs.map(({ cycles }) => cycles));
-  return runs.map(({ protocol, cycles, time: totals, timeline: { intervalCycles, time } }) => {
+  const pieces = runs.flatMap(({ protocol, cycles, time: totals, timeline: { intervalCycles, time } }) => {
     const parts = series.filter(({ name }) => totals[name] > 0);
-    const pieces = Array.from({ length: Math.ceil(cycles / intervalCycles) }, (_, i) => {
+    return Array.from({ length: Math.ceil(cycles / intervalCycles) }, (_, i) => {
       const whole = parts.reduce((sum, { name }) => sum + time[name][i], 0);
       const [from, to] = [i * intervalCycles, Math.min(cycles, (i + 1) * intervalCycles)];
       return parts
         .filter(({ name }) => time[name][i] > 0)
-        .map((part) => ({ ...part, from, to, share: time[part.name][i] / whole }));
+        .map((part) => ({
+          ...part,
+          panel: protocolLabel(protocol),
+          from,
+          to,
+          share: time[part.name][i] / whole,
+        }));
     }).flat();
-    return figure({
-      id: `timeline-${protocol}`,
-      title: `${protocolLabel(protocol)}: the causes over time`,
-      caption: `In intervals of ${formatNumber(intervalCycles)} cycles.`,
-      legend: parts,
-      plot: {
-        ...FRAME,
-        x: { ...X_AXIS, label: 'time (cycles)', domain: [0, longest], ticks: 5, tickFormat: formatTick },
-        y: { ...Y_AXIS, label: "the cores' cycles (%)", domain: [0, 100] },
-        color: { type: 'identity' },
-        marks: [
-          Plot.rectY(pieces, {
-            x1: 'from',
-            x2: 'to',
-            y: ({ share }) => 100 * share,
-            fill: 'colour',
-            shapeRendering: 'crispEdges',
-            title: ({ label, from, share }) =>
-              `from ${formatNumber(from)}, ${label}: ${formatPercent(share)}`,
-          }),
-        ],
-      },
-    });
+  });
+  return figure({
+    id: 'timelines',
+    title: 'The causes over time',
+    caption: 'All protocols share one time scale, so a slower run is wider.',
+    legend: series,
+    plot: {
+      ...FRAME,
+      width: Math.max(WIDTH, FRAME.marginLeft + PANEL_WIDTH * runs.length),
+      height: FRAME.height + 16,
+      marginTop: FRAME.marginTop + 16,
+      marginRight: 24,
+      fx: { label: null, domain: runs.map(({ protocol }) => protocolLabel(protocol)), padding: 0.12 },
+      x: { ...X_AXIS, label: 'time (cycles)', domain: [0, longest], ticks: 3, tickFormat: formatTick },
+      y: { ...Y_AXIS, label: "the cores' cycles (%)", domain: [0, 100] },
+      marks: [
+        Plot.rectY(pieces, {
+          fx: 'panel',
+          x1: 'from',
+          x2: 'to',
+          y: ({ share }) => 100 * share,
+          fill: 'colour',
+          shapeRendering: 'crispEdges',
+          title: ({ panel, label, from, share }) =>
+            `${panel} from ${formatNumber(from)}, ${label}: ${formatPercent(share)}`,
+        }),
+      ],
+    },
   });
 }

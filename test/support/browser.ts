@@ -61,7 +61,7 @@ export const marksOf = (page, id, kind, { logarithmic = false } = {}) =>
           unwarp(first.value + ((at - first.at) * (last.value - first.value)) / (last.at - first.at));
       };
       const [x, y] = [scale('x', 'e'), scale('y', 'f')];
-      return [...figure.querySelectorAll(`[aria-label="${kind}"] > :has(title)`)].map((mark) => {
+      return [...figure.querySelectorAll(`[aria-label="${kind}"] :has(> title)`)].map((mark) => {
         const box = mark.getBBox();
         return {
           tooltip: mark.textContent,
@@ -76,6 +76,18 @@ export const marksOf = (page, id, kind, { logarithmic = false } = {}) =>
     [id, kind, logarithmic],
   );
 
+/** The labels that a dashed vertical line runs through. */
+export const crossedLabels = (page) =>
+  page.evaluate(() =>
+    [...document.querySelectorAll('[aria-label="rule"][stroke-dasharray] line')].flatMap((line) => {
+      const rule = line.getBoundingClientRect();
+      return [...line.closest('svg').querySelectorAll('[aria-label="text"] text')].flatMap((text) => {
+        const { left, right } = text.getBoundingClientRect();
+        return left < rule.left && right > rule.right ? text.textContent : [];
+      });
+    }),
+  );
+
 /** Equal to five digits. */
 export const about = (values) =>
   values.map((value) => expect.closeTo(value, 4 - Math.log10(Math.max(...values) || 1)));
@@ -83,10 +95,11 @@ export const about = (values) =>
 export const barLengths = async (page, id, kind = 'rect') =>
   (await marksOf(page, id, kind)).map(({ length }) => length);
 
-/** What sticks out of the page or out of its figure, on a wide screen and on a phone. */
+/** What sticks out of the page or out of its figure, on a wide screen and on a phone, and in a wide font. */
 export async function overflows(page) {
   const found = [];
-  for (const width of [1400, 360]) {
+  for (const [width, font] of [[1400], [360], [1400, 'monospace']]) {
+    if (font) await page.addStyleTag({ content: `svg text { font-family: ${font}; }` });
     await page.setViewportSize({ width, height: 900 });
     const outside = await page.evaluate(() => [
       ...(document.documentElement.scrollWidth > innerWidth ? ['the page'] : []),

@@ -6,8 +6,9 @@ const WIDTH = 680;
 
 /** A chart of speed-ups as a file's text. Plot numbers its markers through the whole process, so they are numbered anew. */
 export function speedupSvg(bars: Omit<Bars, 'id' | 'unit'>): string {
-  const { plot, ...rest } = barChart({ id: '', unit: MEASURES.speedup.unit, baseline: 1, ...bars });
-  const { source } = figureSvg({ ...rest, plot: { ...plot, width: WIDTH } });
+  const { source } = figureSvg(
+    barChart({ id: '', unit: MEASURES.speedup.unit, baseline: 1, width: WIDTH, ...bars }),
+  );
   const markers = [...new Set(source.match(/plot-marker-\d+/g))];
   return `${source.replace(/plot-marker-\d+/g, (id) => `marker-${markers.indexOf(id)}`)}\n`;
 }

@@ -15,7 +15,7 @@ const ADDED = {
   system: {
     git: 'git',
     go: 'golang-go',
-    chromium: 'chromium fonts-liberation',
+    chromium: 'chromium',
     munged: 'munge',
     slurmctld: 'slurmctld',
     slurmd: 'slurmd',

@@ -29,8 +29,12 @@ test("a run's page draws its time and its profile, and a name stays text", async
     about(runs.flatMap(({ time }) => spent(time).map((cycles) => cycles / 2))),
   );
   const [, { timeline, profile }] = runs;
-  const pieces = await marksOf(page, 'timeline-swel', 'rect');
+  const pieces = (await marksOf(page, 'timelines', 'rect')).filter(({ tooltip }) =>
+    tooltip.startsWith('SWEL'),
+  );
   expect(pieces).toHaveLength(Object.values(timeline.time).flatMap(spent).length);
+  const legend = await page.locator('#timelines [aria-label="legend"] > g > text').allTextContents();
+  expect(legend).toEqual(expect.arrayContaining(['L1 hit', "another L1's line", 'banished write']));
   expect(pieces[0].length).toBeCloseTo(timeline.intervalCycles, 1);
   expect(await barLengths(page, 'profile-data-swel', 'bar')).toEqual(about(spent(profile.data[0].time)));
   expect(await page.textContent(`tr:has-text("false 100%") td`)).toBe(name);

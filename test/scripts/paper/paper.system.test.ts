@@ -1,7 +1,7 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { about, barLengths, marksOf, openPage, overflows } from '../../support/browser.js';
+import { about, barLengths, crossedLabels, marksOf, openPage, overflows } from '../../support/browser.js';
 import { swel } from '../../support/command.js';
 import { scratchFolder } from '../../support/scratch-files.js';
 import { PING_PONG, resultsIn, SMALL_CHIP } from '../study/support.js';
@@ -84,6 +84,7 @@ test("the paper's experiments run on a user's list, and the page draws what the 
   );
   expect((await marksOf(page, 'figure-6a', 'dot')).map(({ y }) => y)).toEqual(about(byPeriod));
   expect(await page.locator('#claims .tag').allTextContents()).toEqual(claims.map(({ verdict }) => verdict));
+  expect(await crossedLabels(page)).toEqual([]);
   expect(await overflows(page)).toEqual([]);
 
   // The same report, as if another release had left it.
