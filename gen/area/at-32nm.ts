@@ -1,4 +1,4 @@
-// Square millimetres at the paper's 32 nm, from published sizes. docs/internals/area-method.md names the sources.
+// Square millimetres at the paper's 32 nm, from published sizes. docs/findings/storage-and-area.md names the sources.
 import type { WireLengths } from './wires.js';
 
 export const SIZES_AT_32NM = {

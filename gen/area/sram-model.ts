@@ -1,4 +1,4 @@
-// The area of a single-port SRAM from its shape. docs/internals/sram-area.md has the fit and its errors.
+// The area of a single-port SRAM from its shape. docs/findings/storage-and-area.md has the fit and its errors.
 
 export interface SramShape {
   readonly depth: number;

@@ -1,4 +1,4 @@
-// The sizes of public single-port SRAMs, as entries x bits = square micrometres. docs/internals/sram-area.md names the sources.
+// The sizes of public single-port SRAMs, as entries x bits = square micrometres. docs/findings/storage-and-area.md names the sources.
 
 const family = (bitCell, text) => ({
   bitCell,
