@@ -8,31 +8,38 @@ import { reading } from '../../sim/text/bytes.js';
 import { textChunks } from '../../sim/text/decode.js';
 import { quote } from '../../sim/text/quote.js';
 import { writeOutput, writing } from '../cli/output.js';
-import { isTable } from '../cli/data-file.js';
 import { FIRST_RELEASE, releaseId, UNKNOWN_RELEASE, type Release } from './release.js';
 import { listingJson, REPORT_FILES, type ListedPoint, type Listing } from './results.js';
 import { isKey, type ResultStore, type StoredResult } from './store.js';
+import { listingProblem, runProblem, type OnDamage } from './stored-shapes.js';
 
 const PLAN_FILE = 'plan.json';
 /** About the longest string that Node can hold. */
 const MAX_LISTING_BYTES = 500_000_000;
 
-/** Undefined if the file is missing, damaged or not a study's. */
-function readListing(path: string): Listing | undefined {
+/** Undefined if the file is missing, damaged or not a study's. A damaged run is left out. */
+function readListing(path: string, onDamage: OnDamage): Listing | undefined {
   if (!existsSync(path)) return undefined;
+  const damaged = (problem: string) => void onDamage(path, problem);
   let data: unknown;
   try {
     data = JSON.parse([...textChunks(path, MAX_LISTING_BYTES)].join(''));
   } catch (error) {
-    if (error instanceof SyntaxError || error instanceof InputError) return undefined;
+    if (error instanceof SyntaxError || error instanceof InputError) return damaged('it is not valid JSON');
     throw error;
   }
-  if (!isTable(data) || !isKey(data.design) || !Array.isArray(data.points)) return undefined;
-  const isPoint = (point: unknown) =>
-    isTable(point) && isKey(point.key) && isTable(point.settings) && isTable(point.params);
-  if (!data.points.every(isPoint)) return undefined;
-  const { version, design, title, caveat, reportedBy, points } = data as unknown as Listing;
-  return { version, design, title, caveat, reportedBy, points };
+  const problem = listingProblem(data);
+  if (problem) return damaged(problem);
+  const { version, design, title, caveat, reportedBy, points } = data as Listing;
+  // A report of results whose release is unknown is sound, but adds nothing to those results.
+  if (design === UNKNOWN_RELEASE.design) return undefined;
+  if (!isKey(design) || !points.every(({ key }) => isKey(key)))
+    return damaged('its design or a key is no hash');
+  const sound = points.map((point, i) => {
+    const ofRun = point.run === undefined ? undefined : runProblem(point.run, `points[${i}].run`);
+    return ofRun ? { ...point, run: damaged(ofRun) } : point;
+  });
+  return { version, design, title, caveat, reportedBy, points: sound };
 }
 
 const nameOf = ({ workload, protocol, variant, params, settings, seed }: ListedPoint) =>
@@ -71,6 +78,7 @@ export class Archive {
   constructor(
     private readonly outFolder: string,
     private readonly store: ResultStore,
+    private readonly onDamage: OnDamage,
   ) {
     this.folder = join(outFolder, 'releases');
   }
@@ -88,7 +96,7 @@ export class Archive {
 
   /** The report at the top of the folder, if the release that made its figures also wrote it. */
   private originalReport(): Listing | undefined {
-    const report = readListing(join(this.outFolder, REPORT_FILES.json));
+    const report = readListing(join(this.outFolder, REPORT_FILES.json), this.onDamage);
     return report && !report.reportedBy && report.points.some(({ run }) => run) ? report : undefined;
   }
 
@@ -110,10 +118,11 @@ export class Archive {
     const inEach = (file: string) => names.map((name) => join(this.folder, name, file)).filter(existsSync);
     const plans = inEach(PLAN_FILE)
       .sort((a, b) => statSync(b).mtimeMs - statSync(a).mtimeMs)
-      .flatMap((path) => readListing(path) ?? []);
-    const reports = [this.originalReport(), ...inEach(REPORT_FILES.json).map(readListing)].flatMap(
-      (report) => report ?? [],
-    );
+      .flatMap((path) => readListing(path, this.onDamage) ?? []);
+    const reports = [
+      this.originalReport(),
+      ...inEach(REPORT_FILES.json).map((path) => readListing(path, this.onDamage)),
+    ].flatMap((report) => report ?? []);
     const reported = new Map(
       reports.flatMap(({ points }) => points.map((point) => [point.key + nameOf(point), point] as const)),
     );

@@ -10,7 +10,7 @@ import { Archive, releaseNamed } from './archive.js';
 import { distinctPoints, plan, shardOf, type PlannedPoint, type Shard } from './plan.js';
 import { runLocally } from './pool.js';
 import type { Release } from './release.js';
-import { report, tellOfOthers, type Presenter } from './report.js';
+import { damageNotes, report, tellOfOthers, type Presenter } from './report.js';
 import { gatherResults, REPORT_FILES, type Listing } from './results.js';
 import { parseArraySize, runOnSlurm } from './slurm.js';
 import { ResultStore } from './store.js';
@@ -98,7 +98,8 @@ export async function conduct(command: Command, study: Conduct): Promise<void> {
   const threads = wholeNumber('--jobs', flags.jobs, 1, 1024) ?? (array ? 1 : availableParallelism());
   const shard = flags.shard === undefined ? undefined : parseShard(flags.shard);
   checkFlags(flags, study);
-  const store = new ResultStore(outFolder);
+  const onDamage = damageNotes();
+  const store = new ResultStore(outFolder, onDamage);
   const planned = plan(study.points);
   const points = shardOf(distinctPoints(planned), shard ?? { number: 1, count: 1 });
   const isMissing = ({ key }: PlannedPoint) => !store.result(key);
@@ -111,7 +112,7 @@ export async function conduct(command: Command, study: Conduct): Promise<void> {
     points: listed.map((point) => ({ ...labelOf(point), key: point.key })),
   });
   const current = listingOf(planned.release, planned.points);
-  const archive = new Archive(outFolder, store);
+  const archive = new Archive(outFolder, store, onDamage);
   // A thousand shards need not each read the last report.
   const { others, superseded } = shard
     ? { others: [], superseded: 0 }

@@ -6,6 +6,7 @@ import type { Archive, OtherRelease } from './archive.js';
 import { meansCsv, resultsCsv } from './csv.js';
 import { describeRelease, releaseId } from './release.js';
 import { listingJson, REPORT_FILES, type StudyResults } from './results.js';
+import type { OnDamage } from './stored-shapes.js';
 import { countStatuses, failureLines, releaseNotice, summariseStudy } from './summary.js';
 
 interface Presentation {
@@ -47,6 +48,21 @@ export async function report(
   print([plainText(releaseNotice(results).trim()), text, ending].filter(Boolean).join('\n\n'));
   failureLines(results.points).forEach(note);
   if (results.points.some(({ run }) => !run)) process.exitCode ||= 1;
+}
+
+const DAMAGED_FILES_NAMED = 10;
+
+/** Names each damaged file once. */
+export function damageNotes(): OnDamage {
+  const named = new Set<string>();
+  return (path, problem) => {
+    if (named.size === named.add(path).size) return;
+    if (named.size <= DAMAGED_FILES_NAMED)
+      note(
+        `${path} is damaged (${problem.slice(0, 200)}); a point that is left without a result is simulated again`,
+      );
+    else if (named.size === DAMAGED_FILES_NAMED + 1) note('more files are damaged, and are not named');
+  };
 }
 
 export function tellOfOthers(outFolder: string, others: readonly OtherRelease[], superseded: number): void {

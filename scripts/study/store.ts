@@ -7,6 +7,7 @@ import type { RunResult } from '../../sim/harness/run.js';
 import { reading, systemCause } from '../../sim/text/bytes.js';
 import { SCHEMA, writing } from '../cli/output.js';
 import type { Release } from './release.js';
+import { failureProblem, resultProblem, type OnDamage } from './stored-shapes.js';
 import type { PointLabel } from './study.js';
 
 export interface PointResult {
@@ -33,14 +34,16 @@ export const isKey = (name: unknown): name is string =>
 export class ResultStore {
   readonly folder: string;
 
-  constructor(outFolder: string) {
+  constructor(
+    outFolder: string,
+    private readonly onDamage?: OnDamage,
+  ) {
     this.folder = join(outFolder, 'points');
   }
 
-  /** A file that a crash of the machine left damaged counts as missing. */
+  /** A damaged file counts as missing. */
   result(key: string): StoredResult | undefined {
-    const stored = readStored<StoredResult>(join(this.folder, key, RESULT_FILE), key);
-    return typeof stored?.run?.cycles === 'number' ? stored : undefined;
+    return this.read<StoredResult>(join(this.folder, key, RESULT_FILE), key, resultProblem);
   }
 
   /** Those of all results, sound or not. */
@@ -51,7 +54,7 @@ export class ResultStore {
 
   /** Why the last try failed. */
   failure(key: string): string | undefined {
-    return readStored<{ failure: string }>(this.failurePath(key), key)?.failure;
+    return this.read<{ failure: string }>(this.failurePath(key), key, failureProblem)?.failure;
   }
 
   /** Removes the failure, or the damaged result, of a point that is about to be tried again. */
@@ -86,20 +89,30 @@ export class ResultStore {
     return join(this.folder, `${key}.failed.json`);
   }
 
+  private read<Contents>(
+    path: string,
+    key: string,
+    problemOf: (stored: object) => string | undefined,
+  ): Contents | undefined {
+    let problem: string | undefined;
+    try {
+      const stored = JSON.parse(readFileSync(path, 'utf8'));
+      problem = stored?.key === key ? problemOf(stored) : `its key is not ${key}`;
+      if (problem === undefined) return stored;
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
+      if (!(error instanceof SyntaxError))
+        throw new InputError(`cannot read ${path}: ${systemCause(error)}; check its permissions`);
+      problem = 'it is not valid JSON';
+    }
+    this.onDamage?.(path, problem);
+    return undefined;
+  }
+
   private write(path: string, fill: (draft: string) => void): void {
     writing('--out', this.folder, () => {
       mkdirSync(this.folder, { recursive: true });
       writeWhole(path, fill);
     });
-  }
-}
-
-function readStored<Contents>(path: string, key: string): Contents | undefined {
-  try {
-    const stored = JSON.parse(readFileSync(path, 'utf8'));
-    return stored?.key === key ? stored : undefined;
-  } catch (error) {
-    if (error instanceof SyntaxError || (error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
-    throw new InputError(`cannot read ${path}: ${systemCause(error)}; check its permissions`);
   }
 }
