@@ -16,13 +16,13 @@ export function formatSize(bytes: number): string {
 /** A decimal number, whose digits may be grouped by underscores or commas. NaN for anything else. */
 export function parseNumber(text: string): number {
   const plain = /^\d{1,3}([_,]\d{3})+$/.test(text) ? text.replace(/[_,]/g, '') : text;
-  return /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(plain) ? Number(plain) : NaN;
+  return /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(plain) ? Number(plain) : NaN;
 }
 
 /** Cache sizes are binary however they are written: 32KiB, 32KB and 32k are all 32768. */
 export function parseSize(text: string): number {
-  const match = /^(.*?)\s*(?:([kmg])i?)?b?$/.exec(text);
-  return match ? parseNumber(match[1]) * UNITS[match[2] ?? ''] : NaN;
+  const match = /^(.*?)(?:([kmg])i?)?b?$/.exec(text);
+  return match ? parseNumber(match[1].trimEnd()) * UNITS[match[2] ?? ''] : NaN;
 }
 
 export function describeRange(range: Range): string {

@@ -26,6 +26,10 @@ export const settingNamed = (name: string): keyof Config | undefined =>
     [key, SETTINGS[key].flag].some((spelling) => foldKey(spelling) === foldKey(name)),
   );
 
+/** Whether a table may have this name, as the start of its keys. */
+export const startsSetting = (name: string): boolean =>
+  Object.values(SETTINGS).some(({ flag }) => foldKey(flag).startsWith(foldKey(name)));
+
 export function unknownKey(place: string, key: string, otherKeys: readonly string[] = []): InputError {
   const known = [...SETTING_KEYS.map((each) => SETTINGS[each].flag), ...otherKeys];
   return new InputError(`${place}: unknown key ${quote(key)}; did you mean ${nearest(key, known)}?`);
@@ -36,9 +40,7 @@ export function parseProtocols(value: unknown, place: string): ProtocolName[] {
   const names = [value]
     .flat()
     .flatMap((item) =>
-      String(item)
-        .toLowerCase()
-        .split(/[\s,;]+/),
+      (typeof item === 'string' ? item : JSON.stringify(item)).toLowerCase().split(/[\s,;]+/),
     )
     .filter(Boolean);
   const choices = `choose from ${PROTOCOL_NAMES.join(', ')}`;
@@ -72,7 +74,11 @@ export function readConfigFile(path: string): Choices {
       else if (meaning === 'schema') {
         if (value !== SCHEMA)
           throw new InputError(`${place} is not ${SCHEMA}, the one that this release reads: upgrade swel`);
-      } else if (isTable(value)) read(value, meaning === 'config' ? '' : `${name}-`, [...outer, key]);
+      } else if (
+        isTable(value) &&
+        (Object.keys(value).length > 0 || meaning === 'config' || startsSetting(name))
+      )
+        read(value, meaning === 'config' ? '' : `${name}-`, [...outer, key]);
       else throw unknownKey(placeOf(...outer, key), name, OTHER_KEYS);
     }
   };

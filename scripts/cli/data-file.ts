@@ -6,6 +6,7 @@ import { readTextFile } from '../../sim/text/read.js';
 
 export const MAX_DATA_FILE_BYTES = 2 ** 20;
 const MAX_NESTING = 32;
+const MAX_KEY_LENGTH = 256;
 
 export interface DataFile {
   readonly data: Readonly<Record<string, unknown>>;
@@ -16,11 +17,30 @@ export interface DataFile {
 export const isTable = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
 
+/** The keys that lead to the first table or list for which `isWanted` holds. It looks no deeper than the limit. */
+function findKeys(
+  value: unknown,
+  isWanted: (inner: object, depth: number) => boolean,
+  depth = 1,
+): string[] | undefined {
+  if (typeof value !== 'object' || value === null) return undefined;
+  if (isWanted(value, depth)) return [];
+  if (depth > MAX_NESTING) return undefined;
+  for (const [key, inner] of Object.entries(value)) {
+    const keys = findKeys(inner, isWanted, depth + 1);
+    if (keys) return Array.isArray(value) ? keys : [key, ...keys];
+  }
+  return undefined;
+}
+
+const tooDeep = (_: object, depth: number) => depth > MAX_NESTING;
+export const isTooDeep = (value: unknown): boolean => findKeys(value, tooDeep) !== undefined;
+
 const lineAt = (text: string, offset: number) => text.slice(0, offset).split('\n').length;
 
 function fromJson(path: string, source: string): unknown {
   // JSON has no comments, but people write them in either style.
-  const text = source.replace(/^\s*?#.*$/gm, (comment) => comment.replace(/[^\n]/g, ' '));
+  const text = source.replace(/^[^\S\n]*#.*$/gm, (comment) => ' '.repeat(comment.length));
   const open: Set<string>[] = [];
   const enter = (offset: number) => {
     if (open.push(new Set()) > MAX_NESTING)
@@ -68,22 +88,33 @@ function fromToml(path: string, text: string): unknown {
 
 export function readDataFile(path: string): DataFile {
   const text = readTextFile(path, MAX_DATA_FILE_BYTES);
-  const lines = text.split('\n').map((line) => (/^\s*(#|\/\/)/.test(line) ? '' : line));
-  const start = lines.join('').trimStart();
+  const lines = text
+    .split('\n')
+    .flatMap((line, i) => (/^\s*(#|\/\/|$)/.test(line) ? [] : [{ line, number: i + 1 }]));
+  const start = lines.at(0)?.line.trimStart() ?? '';
   const data =
     /^(\{|\/\*)/.test(start) || (start[0] === '[' && /\.json$/i.test(path))
       ? fromJson(path, text)
       : fromToml(path, text);
   if (!isTable(data)) throw new InputError(`${path}: this is not a set of keys and values; start it with {`);
-  return {
-    data,
-    placeOf(...keys) {
-      const after = (from: number, key: string) => {
-        const pattern = new RegExp(`(^|[^\\w-])${key.replace(/[^\w-]/g, '.')}["']?\\s*[=:\\].]`);
-        return from < 0 ? from : lines.findIndex((line, i) => i >= from && pattern.test(line));
-      };
-      const line = keys.reduce(after, 0) + 1;
-      return line > 0 ? `${path}:${line}` : path;
-    },
+  const placeOf = (...keys: string[]) => {
+    const after = (from: number, key: string) => {
+      const pattern = new RegExp(`(^|[^\\w-])${key.replace(/[^\w-]/g, '.')}["']?\\s*[=:\\].]`);
+      return from < 0 ? from : lines.findIndex(({ line }, i) => i >= from && pattern.test(line));
+    };
+    const found: { number: number } | undefined = lines[keys.reduce(after, 0)];
+    return found ? `${path}:${found.number}` : path;
   };
+  const isLong = (key: string) => key.length > MAX_KEY_LENGTH;
+  const withLongKey = findKeys(data, (inner) => isTable(inner) && Object.keys(inner).some(isLong));
+  if (withLongKey) {
+    const place = withLongKey.length > 0 ? placeOf(...withLongKey) : path;
+    throw new InputError(
+      `${place}: a key is longer than the limit of ${MAX_KEY_LENGTH} characters; shorten it`,
+    );
+  }
+  // TOML's parser limits brackets, but not the dots in a key.
+  const deep = findKeys(data, tooDeep);
+  if (deep) throw new InputError(`${placeOf(...deep)}: nested more than ${MAX_NESTING} deep; flatten it`);
+  return { data, placeOf };
 }

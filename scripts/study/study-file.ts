@@ -5,11 +5,19 @@ import { parseInRange } from '../../hw/configure.js';
 import { InputError } from '../../hw/errors.js';
 import { PAPER_PROTOCOLS } from '../../hw/protocols.js';
 import { quote } from '../../sim/text/quote.js';
-import { foldKey, parseProtocols, SEED_RANGE, settingNamed, unknownKey } from '../cli/config-file.js';
+import {
+  foldKey,
+  parseProtocols,
+  SEED_RANGE,
+  settingNamed,
+  startsSetting,
+  unknownKey,
+} from '../cli/config-file.js';
 import { isTable, readDataFile, type DataFile } from '../cli/data-file.js';
 import { SCHEMA } from '../cli/output.js';
+import { formatNumber } from '../cli/table.js';
 import { fieldsOf, keepOnce, keyAmong, listOf, nameOf, type Field } from './fields.js';
-import { checkSize, type Choices, type Study, type Value, type Variant } from './study.js';
+import { checkSize, MAX_POINTS, type Choices, type Study, type Value, type Variant } from './study.js';
 import { checkWorkload, DEFAULT_KEYS, readWorkload, WORKLOAD_KEYS } from './workload-entry.js';
 
 const STUDY_KEYS = [
@@ -38,10 +46,9 @@ function readTable<Key extends string>(file: DataFile, table: Omit<Field, 'key'>
   const read = (field: Field) => {
     const [setting, other] = [settingNamed(field.key), keyAmong(field.key, others)];
     const isGroup = GROUPS.includes(foldKey(field.key));
-    const isPrefix = Object.values(SETTINGS).some(({ flag }) => foldKey(flag).startsWith(foldKey(field.key)));
     if (setting) keepOnce(given, setting, field);
     else if (other) keepOnce(fields, other, field);
-    else if (isTable(field.value) && (isGroup || isPrefix))
+    else if (isTable(field.value) && (isGroup || startsSetting(field.key)))
       fieldsOf(file, field, isGroup ? '' : `${field.key}-`).forEach(read);
     else if (keyAmong(field.key, WORKLOAD_KEYS))
       throw new InputError(`${field.place} is for one workload: move it into that workload's table`);
@@ -54,9 +61,18 @@ function readTable<Key extends string>(file: DataFile, table: Omit<Field, 'key'>
   return { fields, settings };
 }
 
+/** Each takes some work to read, so too many are refused unread. */
+function entriesOf(field: Field): unknown[] {
+  const entries = listOf(field);
+  if (entries.length <= MAX_POINTS) return entries;
+  throw new InputError(
+    `${field.place} has more entries than the limit of ${formatNumber(MAX_POINTS)} points: split the study`,
+  );
+}
+
 function readVariants(file: DataFile, field: Field): Variant[] {
   const { place } = field;
-  return listOf(field).map((value) => {
+  return entriesOf(field).map((value) => {
     const { fields, settings } = readTable(file, { value, place }, ['name']);
     if (!fields.name) throw new InputError(`${place} has an entry with no name: add name = "..."`);
     return { name: nameOf(fields.name), settings };
@@ -83,7 +99,7 @@ export function readStudyFile(path: string): Study {
   const defaults = Object.fromEntries(DEFAULT_KEYS.map((key) => [key, fields[key]]));
   const study: Study = {
     title: title ? nameOf(title) : basename(path).replace(/(?<=.)(\.toml|\.json)?(\.gz)?$/i, ''),
-    workloads: listOf(workloads).map((entry) => readWorkload(file, path, workloads, entry, defaults)),
+    workloads: entriesOf(workloads).map((entry) => readWorkload(file, path, workloads, entry, defaults)),
     protocols: protocols ? parseProtocols(protocols.value, protocols.place) : PAPER_PROTOCOLS,
     settings,
     variants: variants ? readVariants(file, variants) : [{ settings: {} }],

@@ -13,6 +13,7 @@ import { isTable, type DataFile } from '../cli/data-file.js';
 import { fieldsOf, keepOnce, keyAmong, listOf, nameOf, textOf, unknownField, type Field } from './fields.js';
 import { combinations, type Choices, type StudyWorkload } from './study.js';
 
+const MAX_PARAMETERS = 1000;
 const OPTIONS = WORKLOAD_OPTIONS.filter(({ flagOnly }) => !flagOnly);
 
 /** The kinds of workload that each key is for. */
@@ -72,8 +73,15 @@ function readParams(file: DataFile, field: Field | undefined, source: string): C
     listOf(param)
       .map((value) => textOf(param, value).trim())
       .map((text) => (/^\d+$/.test(text) ? Number(text) : text));
+  const given = field ? fieldsOf(file, field) : [];
+  if (given.length > MAX_PARAMETERS)
+    throw new InputError(
+      `${field?.place} has more than the limit of ${MAX_PARAMETERS} parameters: remove some`,
+    );
+  const params: Fields = Object.create(null);
+  for (const param of given) keepOnce(params, spelt(param.key), param);
   return Object.fromEntries(
-    (field ? fieldsOf(file, field) : []).map((param) => [spelt(param.key), [...new Set(valuesOf(param))]]),
+    Object.entries(params).map(([name, param]) => [name, [...new Set(valuesOf(param!))]]),
   );
 }
 
@@ -86,7 +94,11 @@ function readOption(file: DataFile, folder: string, option: WorkloadOption, fiel
     );
   if (!option.value)
     return (
-      parseInRange({ kind: 'choice', choices: ['true', 'false'] }, String(field.value), place) === 'true'
+      parseInRange(
+        { kind: 'choice', choices: ['true', 'false'] },
+        typeof field.value === 'boolean' ? String(field.value) : field.value,
+        place,
+      ) === 'true'
     );
   const text = option.value === 'list' ? textsOf(field).join() : nameOf(field);
   return option.isPath ? resolve(folder, text) : option.parse ? option.parse(text, place) : text;

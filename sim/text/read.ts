@@ -1,8 +1,8 @@
 import { InputError } from '../../hw/errors.js';
 import { textChunks } from './decode.js';
 
-/** A whole quoted string, or a comment. */
-const STRING_OR_COMMENT = /"(?:[^"\\]|\\.)*"|'[^']*'|(#.*)/g;
+/** A quoted string, or a comment. One that is never closed takes the rest of the line, so no search starts twice. */
+const STRING_OR_COMMENT = /"(?:[^"\\]|\\.)*"?|'[^']*'?|(#.*)/g;
 
 /**
  * A small text file, in UTF-8 or UTF-16 and perhaps packed with gzip, with LF line ends and no byte-order mark.

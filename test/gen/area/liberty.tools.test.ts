@@ -81,6 +81,11 @@ test.each([
   ['has a word for an area', whole.replace('area : 3', 'area : big'), /cells\.lib:4: .* not in numbers/],
   ['has a short table', whole.replace('0.03, ', ''), /cells\.lib:8: .* has 1 values/],
   ['has no areas', whole.replaceAll('area', 'other'), /area attribute/],
+  [
+    'is a mass of blank lines',
+    gzipSync('\n'.repeat(2 ** 21)),
+    /cells\.lib:1: .* no library starts in its first/,
+  ],
   ['nests without end', 'a () {'.repeat(100), /nested more than/],
 ])('a file that %s is refused', async (_, contents, message) => {
   await expect(open([contents])).rejects.toThrow(InputError);
