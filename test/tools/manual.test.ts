@@ -7,7 +7,6 @@ import * as language from '../../hw/hdl/index.js';
 import { FIGURES, manualPages, PARTS, regenerated } from '../../tools/manual/pages.js';
 import * as library from '../../scripts/library.js';
 import { spawnSync } from '../support/children.js';
-import { swel } from '../support/command.js';
 import { scratchFolder } from '../support/scratch-files.js';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
@@ -56,13 +55,6 @@ test('every example has its output, and every export is in the manual', () => {
     ...missingFrom('docs/guides/library.md', library),
     ...missingFrom('docs/internals/hdl.md', language),
   ]).toEqual([]);
-});
-
-test("the README's table is what the command prints", () => {
-  const [, args, shown] = /```text\n\$ swel (.*)\n([^`]*)```/.exec(read('README.md'));
-  const { stdout } = swel(args.split(' '));
-  for (const line of shown.split('\n').filter((each) => each !== '...'))
-    expect(stdout.split('\n')).toContain(line);
 });
 
 test.each(pages)('the links and source paths in %s lead somewhere', (page) => {

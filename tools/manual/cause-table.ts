@@ -3,7 +3,7 @@ import { BANISHING_CAUSES, causesWith, OTHER_L1, UPGRADE } from '../../hw/causes
 import { formatNumber } from '../../scripts/cli/table.js';
 import { mean } from '../../scripts/study/means.js';
 import { markdownTable } from './markdown.js';
-import { WORKING_SET } from './programs.js';
+import { TRAINING_SET } from './programs.js';
 import { runWith, type Runs } from './ratios.js';
 import type { RecordedPoint } from './recorded.js';
 import { DEFAULT, GENEROUS, runsAt } from './steps.js';
@@ -14,7 +14,7 @@ const allCycles = ({ time }: RecordedPoint) => Object.values(time).reduce((sum, 
 const percent = (mesi: Runs, runs: Runs, cycles: (run: RecordedPoint) => number) =>
   mean(
     runs
-      .filter(({ workload }) => WORKING_SET.includes(workload))
+      .filter(({ workload }) => TRAINING_SET.includes(workload))
       .map((run) => (100 * cycles(run)) / allCycles(runWith(mesi, run.workload, run.seed))),
   );
 

@@ -1,4 +1,4 @@
-// The paper's claims, with the verdicts that `swel paper` gave on the working set.
+// The paper's claims, with the verdicts that `swel paper` gave on the training set.
 import { CLAIMS } from '../../scripts/paper/claims.js';
 import { markdownTable } from './markdown.js';
 import { provenance, readRecorded } from './recorded.js';

@@ -2,15 +2,17 @@
 import { readdirSync } from 'node:fs';
 import { SETTING_KEYS, SETTINGS } from '../../hw/config.js';
 import { configure, describeRange, formatSize } from '../../hw/configure.js';
+import { AREA_PARTS } from './area-tables.js';
 import { causeTable } from './cause-table.js';
 import { claimTable } from './claim-table.js';
 import { bufferTable, coldTable, hswelTable } from './cold-tables.js';
 import { markdownTable } from './markdown.js';
 import { protocolTables, stateCounts } from './protocol-tables.js';
 import { sizeTable } from './size-table.js';
-import { headlineTable, speedFigure, speedTable } from './speeds.js';
+import { headlineFigure, headlineTable, speedFigure, speedTable } from './speeds.js';
 import { stepFigure, stepTable } from './steps.js';
 import { latencyTable, periodTable } from './sweep-tables.js';
+import { WORKLOAD_PARTS } from './workload-tables.js';
 
 function settingsTable(): string {
   const defaults = configure();
@@ -37,9 +39,12 @@ export const PARTS: Readonly<Record<string, () => string>> = {
   steps: stepTable,
   'store-buffer': bufferTable,
   hswel: hswelTable,
+  ...WORKLOAD_PARTS,
+  ...AREA_PARTS,
 };
 
 export const FIGURES: Readonly<Record<string, () => string>> = {
+  'docs/figures/headline.svg': headlineFigure,
   'docs/figures/speedup.svg': speedFigure,
   'docs/figures/steps.svg': stepFigure,
 };

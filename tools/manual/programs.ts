@@ -1,13 +1,13 @@
-// The recorded programs, as docs/findings/suites.md names them.
+// The recorded programs, as docs/findings/paper.md names them.
 
 /** HSWEL's constants were chosen on these. */
-export const WORKING_SET = [
+export const TRAINING_SET = [
   ...['FFT', 'LU', 'RADIX', 'BARNES', 'WATER-NSQUARED'],
   ...['blackscholes', 'canneal', 'fluidanimate', 'IS'],
 ];
 /** These first ran under HSWEL when it was finished. */
-export const HELD_OUT = ['OCEAN', 'CHOLESKY', 'swaptions', 'MG'];
-export const ALL_PROGRAMS = [...WORKING_SET, ...HELD_OUT];
+export const TEST_SET = ['OCEAN', 'CHOLESKY', 'swaptions', 'MG'];
+export const ALL_PROGRAMS = [...TRAINING_SET, ...TEST_SET];
 
 /** Those that ran at three sizes. */
 export const SIZED = ['FFT', 'LU', 'RADIX', 'WATER-NSQUARED', 'blackscholes'];

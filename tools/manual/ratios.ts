@@ -4,7 +4,7 @@ import { formatNumber } from '../../scripts/cli/table.js';
 import { covers, mean, type Estimate } from '../../scripts/study/means.js';
 import { estimateOver } from '../../scripts/study/seeds.js';
 import { protocolsOf } from '../../scripts/study/summary.js';
-import { WORKING_SET } from './programs.js';
+import { TRAINING_SET } from './programs.js';
 import type { Recorded, RecordedPoint } from './recorded.js';
 
 export type Runs = readonly RecordedPoint[];
@@ -52,9 +52,9 @@ export function formatRatio(ratio: Estimate): string {
 export type Column = (programs: readonly string[]) => Estimate;
 
 /** A row for each program, and one for their mean. */
-export const workingSetRows = (columns: readonly Column[]): string[][] => [
-  ...WORKING_SET.map((name) => [name, ...columns.map((column) => formatRatio(column([name])))]),
-  ['**mean**', ...columns.map((column) => formatRatio(column(WORKING_SET)))],
+export const trainingSetRows = (columns: readonly Column[]): string[][] => [
+  ...TRAINING_SET.map((name) => [name, ...columns.map((column) => formatRatio(column([name])))]),
+  ['**mean**', ...columns.map((column) => formatRatio(column(TRAINING_SET)))],
 ];
 
 export const speedupIn = (

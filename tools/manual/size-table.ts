@@ -1,4 +1,4 @@
-// The table of docs/findings/suites.md that shows how the result moves with the inputs' size.
+// The table of docs/findings/paper.md that shows how the result moves with the inputs' size.
 import { protocolLabel } from '../../scripts/html/series.js';
 import { markdownTable } from './markdown.js';
 import { atSize, SIZED, SIZES } from './programs.js';

@@ -1,23 +1,22 @@
-// Every protocol on every recorded program: the table of docs/findings/suites.md, its figure, and the README's summary.
-import { readFileSync } from 'node:fs';
+// Every protocol on every recorded program: the table of docs/findings/paper.md, its figure, and the README's summary.
 import { countStorage } from '../../gen/storage/count.js';
 import { configure } from '../../hw/configure.js';
-import type { ProtocolName } from '../../hw/protocols.js';
 import { formatNumber } from '../../scripts/cli/table.js';
 import { valuesOf } from '../../scripts/html/error-bars.js';
 import { protocolLabel, protocolSeries } from '../../scripts/html/series.js';
 import { protocolsOf } from '../../scripts/study/summary.js';
+import { areaAgainstMesi } from './area-tables.js';
 import { markdownTable } from './markdown.js';
-import { ALL_PROGRAMS, HELD_OUT, WORKING_SET } from './programs.js';
+import { ALL_PROGRAMS, TEST_SET, TRAINING_SET } from './programs.js';
 import { formatRatio, millionCycles, ratioOf, rivalsIn, runsOf, speedupIn } from './ratios.js';
 import { provenance, readRecorded } from './recorded.js';
 import { speedupSvg } from './svg.js';
 
 const GROUPS: readonly (readonly [name: string, programs: readonly string[]])[] = [
-  ...WORKING_SET.map((name) => [name, [name]] as const),
-  ['mean of the working set', WORKING_SET],
-  ...HELD_OUT.map((name) => [name, [name]] as const),
-  ['mean of the held-out four', HELD_OUT],
+  ...TRAINING_SET.map((name) => [name, [name]] as const),
+  ['mean of the training set', TRAINING_SET],
+  ...TEST_SET.map((name) => [name, [name]] as const),
+  ['mean of the test set', TEST_SET],
 ];
 
 export function speedTable(): string {
@@ -45,14 +44,15 @@ export function speedFigure(): string {
   });
 }
 
-/** Synthesis takes minutes, so this is read from the manual's first table of areas, where the figure stands. */
-function areaAgainstMesi(protocol: ProtocolName): string {
-  const [, areas] = readFileSync('docs/findings/storage-and-area.md', 'utf8').split('\n## Area\n');
-  const rows = areas.split('\n').map((line) => line.split('|').map((cell) => cell.trim()));
-  const row = rows.find(([, cores, name]) => cores === '16' && name === protocol);
-  const head = rows.find((cells) => cells.includes('against MESI'));
-  if (!row || !head) throw new Error(`docs/findings/storage-and-area.md has no area for ${protocol}`);
-  return row[head.lastIndexOf('against MESI')];
+export function headlineFigure(): string {
+  const suites = readRecorded('suites');
+  const protocols = protocolsOf(suites.points);
+  const values = protocols.map((protocol) => speedupIn(suites, protocol, ALL_PROGRAMS).mean);
+  return speedupSvg({
+    title: `Speed against MESI: the mean of ${ALL_PROGRAMS.length} programs on 16 cores`,
+    series: protocols.map(protocolSeries),
+    groups: [{ name: '', values }],
+  });
 }
 
 export function headlineTable(): string {

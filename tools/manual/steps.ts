@@ -2,7 +2,7 @@
 import { valuesOf } from '../../scripts/html/error-bars.js';
 import { protocolSeries, SHADES } from '../../scripts/html/series.js';
 import { markdownTable } from './markdown.js';
-import { atSize, SIZED, WORKING_SET } from './programs.js';
+import { atSize, SIZED, TRAINING_SET } from './programs.js';
 import { formatRatio, ratioOf, runsOf, type Runs } from './ratios.js';
 import { readRecorded } from './recorded.js';
 import { speedupSvg } from './svg.js';
@@ -55,14 +55,14 @@ export const stepFigure = (): string =>
   speedupSvg({
     title: 'RSWEL against MESI, each step added to those above',
     series: [
-      { label: 'the working set', colour: protocolSeries(TUNED).colour },
+      { label: 'the training set', colour: protocolSeries(TUNED).colour },
       { label: 'five of it', colour: SHADES[1] },
       { label: 'those five, large inputs', colour: SHADES[2] },
     ],
     groups: STEPS.map((step) => ({
       name: step.name,
       ...valuesOf([
-        speedupAt(step, TUNED, WORKING_SET),
+        speedupAt(step, TUNED, TRAINING_SET),
         speedupAt(step, TUNED, SIZED),
         speedupAt(step, TUNED, SIZED, true),
       ]),
@@ -88,8 +88,8 @@ export function stepTable(): string {
   );
   const rows = STEPS.slice(1).map((step) => [
     step.name,
-    cell(step, TUNED, WORKING_SET),
-    step.fixed ? cell({ ...step, fixed: false }, TUNED, WORKING_SET) : '',
+    cell(step, TUNED, TRAINING_SET),
+    step.fixed ? cell({ ...step, fixed: false }, TUNED, TRAINING_SET) : '',
     ...PAPER_WINS.map(([protocol, program]) => cell(step, protocol, [program])),
   ]);
   return markdownTable(['step', 'RSWEL, mean', 'had it kept the tuner', ...head], rows);

@@ -1,4 +1,4 @@
-// The paper's two sweeps on the working set: RSWEL's period (its Figure 6a), and the latencies (6b).
+// The paper's two sweeps on the training set: RSWEL's period (its Figure 6a), and the latencies (6b).
 import { formatNumber } from '../../scripts/cli/table.js';
 import { protocolLabel } from '../../scripts/html/series.js';
 import {
@@ -11,8 +11,8 @@ import {
   periodVariant,
 } from '../../scripts/paper/experiments.js';
 import { markdownTable } from './markdown.js';
-import { WORKING_SET } from './programs.js';
-import { formatRatio, ratioOf, runsOf, workingSetRows } from './ratios.js';
+import { TRAINING_SET } from './programs.js';
+import { formatRatio, ratioOf, runsOf, trainingSetRows } from './ratios.js';
 import { readRecorded } from './recorded.js';
 
 export function periodTable(): string {
@@ -24,7 +24,7 @@ export function periodTable(): string {
   ];
   return markdownTable(
     ['program', ...PERIODS.map((period, i) => (i === 0 ? 'N = ' : '') + formatNumber(period)), 'tuned'],
-    workingSetRows(columns.map((runs) => (programs) => ratioOf(mesi, runs, programs))),
+    trainingSetRows(columns.map((runs) => (programs) => ratioOf(mesi, runs, programs))),
   );
 }
 
@@ -37,7 +37,7 @@ export function latencyTable(): string {
         ratioOf(
           runsOf(claims, 'mesi', mesiVariant(network)),
           runsOf(claims, protocol, latencyVariant(network, bus)),
-          WORKING_SET,
+          TRAINING_SET,
         ),
       ),
     ),

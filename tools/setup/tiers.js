@@ -14,6 +14,8 @@ const ADDED = {
   },
   system: {
     git: 'git',
+    valgrind: 'valgrind',
+    'riscv64-linux-gnu-gfortran': 'gfortran-riscv64-linux-gnu',
     go: 'golang-go',
     chromium: 'chromium',
     munged: 'munge',
