@@ -86,7 +86,9 @@ class ProgramExecution implements Execution {
 
   close(): void {
     this.output.release();
-    this.saveFiles(this.tracee.process.files.changes());
+    const { files } = this.tracee.process;
+    files.view.warnOfLostFiles();
+    this.saveFiles(files.changes());
   }
 
   private start(bounds: Bounds): Tracee {

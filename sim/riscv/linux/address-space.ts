@@ -11,6 +11,8 @@ export const EVERY_PROTECTION = Protection.Read | Protection.Write | Protection.
 
 export const STACK_END_PAGE = PAGE_COUNT - 1;
 export const MAX_STACK_BYTES = STACK_SIZE_RANGE.max;
+/** Mappings whose place is not fixed stay below it, so that the stack can grow. */
+export const LOWEST_STACK_PAGE = STACK_END_PAGE - MAX_STACK_BYTES / PAGE_BYTES;
 
 export const pageAt = (address: number): number => Math.floor(address / PAGE_BYTES);
 export const pagesFor = (bytes: number): number => Math.ceil(bytes / PAGE_BYTES);
@@ -18,7 +20,8 @@ export const pagesFor = (bytes: number): number => Math.ceil(bytes / PAGE_BYTES)
 /** What lies behind pages that are not just the program's own memory. */
 export interface Backing {
   readonly shared: boolean;
-  readonly file?: { read(offset: number, length: number): Uint8Array };
+  readonly file?: { readonly sizeBytes?: number; read(offset: number, length: number): Uint8Array };
+  readonly path?: string;
   /** Where the file's first byte is, or would be. */
   readonly fileAddress: number;
 }
@@ -31,11 +34,19 @@ export interface Mapping {
   readonly backing?: Backing;
 }
 
+const pagesIn = (mappings: readonly Mapping[]) =>
+  mappings.reduce((sum, { first, end }) => sum + end - first, 0);
+
 /** Which pages a program has mapped. Their contents are the harness's. */
 export class AddressSpace {
   readonly tlb: Tlb;
   /** The lowest page of the main thread's stack. */
   stackStartPage = STACK_END_PAGE;
+  /** How often a page has become resident. Linux would count a fault each time. */
+  firstTouches = 0;
+  peakResidentPages = 0;
+  peakMappedPages = 0;
+  private mappedPages = 0;
   /** In order, disjoint, and merged where they can be. */
   private readonly mappings: Mapping[] = [];
   private readonly touched = new Map<number, Page>();
@@ -76,17 +87,19 @@ export class AddressSpace {
     return mapping && mapping.first <= page ? mapping : undefined;
   }
 
-  sharedMappingsOf(file: Backing['file']): Required<Mapping>[] {
-    return this.mappings.filter(
-      (each): each is Required<Mapping> => each.backing?.shared === true && each.backing.file === file,
-    );
+  mappingsOf(file: Backing['file']): Required<Mapping>[] {
+    return this.mappings.filter((each): each is Required<Mapping> => each.backing?.file === file);
   }
 
-  /** How many of these bytes, from the first on, may be written. */
-  writableBytes(address: number, length: number): number {
+  get residentPages(): number {
+    return this.touched.size;
+  }
+
+  /** How many of these bytes, from the first on, may be written or, with other bits of Protection, read. */
+  accessibleBytes(address: number, length: number, anyOf: number = Protection.Write): number {
     for (let at = address; at < address + length;) {
       const mapping = this.mappingAt(pageAt(at));
-      if (!mapping || !(mapping.protection & Protection.Write)) return at - address;
+      if (!mapping || !(mapping.protection & anyOf)) return at - address;
       at = mapping.end * PAGE_BYTES;
     }
     return length;
@@ -95,8 +108,10 @@ export class AddressSpace {
   /** Whether a page may be accessed. If so, it is in the TLB afterwards. */
   permits(page: number, forWriting: boolean): boolean {
     if (page < PAGE_COUNT && this.tlb.holds(page, forWriting)) return true;
-    const protection = this.mappingAt(page)?.protection ?? 0;
+    const { protection = 0, backing } = this.mappingAt(page) ?? {};
     if (!(forWriting ? protection & Protection.Write : protection)) return false;
+    if (backing && page * PAGE_BYTES - backing.fileAddress >= (backing.file?.sizeBytes ?? Infinity))
+      this.context.warn('the program used a mapping beyond the end of its file: it got zeros, where Linux raises SIGBUS');
     this.tlb.fill(page, this.contents(page), (protection & Protection.Write) !== 0);
     return true;
   }
@@ -110,7 +125,10 @@ export class AddressSpace {
 
   contents(page: number): Page {
     let contents = this.touched.get(page);
-    if (!contents) this.touched.set(page, (contents = this.context.memory.page(page)));
+    if (contents) return contents;
+    this.touched.set(page, (contents = this.context.memory.page(page)));
+    this.firstTouches++;
+    this.peakResidentPages = Math.max(this.peakResidentPages, this.touched.size);
     return contents;
   }
 
@@ -124,17 +142,11 @@ export class AddressSpace {
   }
 
   isMapped(first: number, end: number): boolean {
-    return (
-      this.overlapping(first, end).reduce((sum, piece) => sum + piece.end - piece.first, 0) === end - first
-    );
+    return pagesIn(this.overlapping(first, end)) === end - first;
   }
 
   /** The lowest room for a new mapping, so that one which grows often has room above it. */
-  findRoom(
-    pages: number,
-    lowest = pageAt(IMAGE_LIMIT),
-    limit = STACK_END_PAGE - pageAt(MAX_STACK_BYTES),
-  ): number | undefined {
+  findRoom(pages: number, lowest = pageAt(IMAGE_LIMIT), limit = LOWEST_STACK_PAGE): number | undefined {
     let first = lowest;
     for (const mapping of this.mappings) {
       if (mapping.first >= first + pages) break;
@@ -193,6 +205,8 @@ export class AddressSpace {
       else merged.push(piece);
     }
     this.mappings.splice(from, neighbours.length, ...merged);
+    this.mappedPages += pagesIn(merged) - pagesIn(neighbours);
+    this.peakMappedPages = Math.max(this.peakMappedPages, this.mappedPages);
     this.tlb.flush();
     this.onChange(first, end);
   }

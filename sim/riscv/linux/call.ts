@@ -76,6 +76,12 @@ export class Call {
     if (address !== 0) this.write(address, bytes);
   }
 
+  /** For a store whose failure Linux ignores. */
+  writeIfPossible(address: number, bytes: Uint8Array): void {
+    if (this.process.space.accessibleBytes(address, bytes.length) === bytes.length)
+      this.write(address, bytes);
+  }
+
   hasPassed(deadline: number): boolean {
     return this.process.clock.now() >= deadline;
   }

@@ -1,7 +1,14 @@
 // The limits of getrlimit and setrlimit.
 import { MAX_DESCRIPTORS } from './files/descriptors.js';
 
-export const Resource = { Stack: 3, Descriptors: 7, PendingSignals: 11 } as const;
+export const Resource = {
+  Stack: 3,
+  Descriptors: 7,
+  LockedMemory: 8,
+  PendingSignals: 11,
+  Nice: 13,
+  RealTimePriority: 14,
+} as const;
 export const RESOURCE_NAMES =
   'CPU FSIZE DATA STACK CORE RSS NPROC NOFILE MEMLOCK AS LOCKS SIGPENDING MSGQUEUE NICE RTPRIO RTTIME'.split(
     ' ',
@@ -23,5 +30,6 @@ export function initialLimits(stackSizeBytes: number): Limit[] {
   limits[Resource.Stack].soft = stackSizeBytes;
   limits[Resource.Descriptors] = { soft: MAX_DESCRIPTORS, hard: MAX_DESCRIPTORS };
   limits[Resource.PendingSignals] = { soft: MAX_PENDING_SIGNALS, hard: MAX_PENDING_SIGNALS };
+  limits[Resource.Nice] = limits[Resource.RealTimePriority] = { soft: 0, hard: 0 };
   return limits;
 }

@@ -30,7 +30,7 @@ interface NewProcess {
 /** `li a7, 139; ecall`: where a signal handler returns to. Unwinders know a signal's frame by these two words. */
 const SIGNAL_RETURN = new Uint8Array(Uint32Array.of(0x08b00893, 0x00000073).buffer);
 
-function backingOf(segments: readonly Segment[]): Backing {
+function backingOf(segments: readonly Segment[], path?: string): Backing {
   const start = pageAt(segments[0].address) * PAGE_BYTES;
   const read = (offset: number, length: number) => {
     const bytes = new Uint8Array(length);
@@ -40,11 +40,15 @@ function backingOf(segments: readonly Segment[]): Backing {
     }
     return bytes;
   };
-  return { shared: false, file: { read }, fileAddress: start };
+  return { shared: false, file: { read }, path, fileAddress: start };
 }
 
-function mapImage({ space, context }: NewProcess, { segments }: Pick<Image, 'segments'>): void {
-  const backing = backingOf(segments);
+function mapImage(
+  { space, context }: NewProcess,
+  { segments }: Pick<Image, 'segments'>,
+  path?: string,
+): void {
+  const backing = backingOf(segments, path);
   for (const segment of segments) {
     const first = pageAt(segment.address);
     const protection =
@@ -70,8 +74,8 @@ export function load(process: NewProcess, main: Thread): number {
     executable: true,
   };
   mapImage(process, { segments: [kernelCode] });
-  mapImage(process, executable);
-  if (loader) mapImage(process, loader.image);
+  mapImage(process, executable, toProgramPath(path));
+  if (loader) mapImage(process, loader.image, executable.loaderPath);
   process.space.resizeStack(stackSizeBytes);
   if (executable.hasExecutableStack)
     process.space.protect(process.space.stackStartPage, STACK_END_PAGE, EVERY_PROTECTION);

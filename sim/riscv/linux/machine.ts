@@ -1,6 +1,8 @@
 // What the simulated machine says of itself. None of it comes from the host, so runs repeat anywhere.
 
 export const USER_ID = 1000;
+export const KERNEL = { release: '6.1.0', version: '#1 SMP' };
+export const MEMORY_BYTES = 2 ** 32;
 export const CLOCK_TICKS_PER_SECOND = 100;
 /** Every program starts at the same moment, 2020-01-01 00:00 UTC. */
 export const START_SECONDS = 1_577_836_800;

@@ -1,14 +1,14 @@
 // Keeps the pages that stand for a file in step with it.
 import { posix } from 'node:path';
 import { PAGE_BYTES } from '../../../hw/cache/operations.js';
-import { readLibrary } from '../elf.js';
+import { IMAGE_LIMIT, readLibrary } from '../elf.js';
 import { readable } from '../host/paths.js';
-import { type Mapping, pageAt, pagesFor, Protection } from './address-space.js';
+import { type Backing, type Mapping, pageAt, pagesFor, Protection } from './address-space.js';
 import type { Call } from './call.js';
 import type { RegularFile } from './files/nodes.js';
 
 /** Has the calling core store to pages, whatever their protection. */
-export function fill(call: Call, address: number, bytes: Uint8Array): void {
+function fill(call: Call, address: number, bytes: Uint8Array): void {
   for (let page = pageAt(address); page < pagesFor(address + bytes.length); page++)
     call.process.space.contents(page);
   call.thread.writes.add(address, bytes);
@@ -28,6 +28,18 @@ export function fillFromFile(call: Call, { first, end, backing }: Mapping): void
   context.memory.write(address, bytes);
 }
 
+/** Has the calling core copy a mapping to the pages from `to` on. Returns what lies behind those. */
+export function moveContents(call: Call, { first, end, backing }: Mapping, to: number): Backing | undefined {
+  const { space } = call.process;
+  const shift = (to - first) * PAGE_BYTES;
+  // The pages of an executable or a library have contents without having been touched.
+  if (backing?.file && first < pageAt(IMAGE_LIMIT))
+    for (let page = first; page < end; page++) space.contents(page);
+  for (const page of space.touchedPages(first, end))
+    fill(call, page * PAGE_BYTES + shift, space.contents(page).bytes.slice());
+  return backing && { ...backing, fileAddress: backing.fileAddress + shift };
+}
+
 /** Undoes what the program wrote to a private mapping. Other threads may be reading the pages that it left alone. */
 export function revertToFile(call: Call, { first, end, protection, backing }: Mapping): void {
   if (!backing?.file) return;
@@ -44,16 +56,19 @@ export function revertToFile(call: Call, { first, end, protection, backing }: Ma
 
 /** Shows a change to some of a file's bytes wherever it is mapped shared. */
 export function refreshSharedMappings(call: Call, file: RegularFile, start: number, end: number): void {
-  for (const { backing, ...pages } of call.process.space.sharedMappingsOf(file)) {
+  for (const { backing, ...pages } of call.process.space.mappingsOf(file)) {
     const from = Math.max(backing.fileAddress + start, pages.first * PAGE_BYTES);
     const length = Math.min(backing.fileAddress + end, pages.end * PAGE_BYTES) - from;
-    if (length > 0) fill(call, from, Buffer.concat([file.read(from - backing.fileAddress, length)], length));
+    if (length <= 0) continue;
+    if (backing.shared) fill(call, from, Buffer.concat([file.read(from - backing.fileAddress, length)], length));
+    else call.process.context.warn('the program changed a file that it has mapped privately: unlike on Linux, the mapping does not show that');
   }
 }
 
 export function resizeFile(call: Call, file: RegularFile, sizeBytes: number): void {
   const before = file.sizeBytes;
   file.resize(sizeBytes);
+  call.process.files.noteChange(file);
   refreshSharedMappings(call, file, sizeBytes, before);
 }
 

@@ -12,7 +12,7 @@ import { Clock } from './clock.js';
 import { describeDeadlock } from './diagnosis.js';
 import { Descriptors } from './files/descriptors.js';
 import { FileSystem } from './files/file-system.js';
-import { specialFile } from './files/special-files.js';
+import { specialFolders } from './files/special-files.js';
 import { View } from './files/view.js';
 import { InstructionCaches } from './instruction-caches.js';
 import type { Launch } from './launch.js';
@@ -41,6 +41,9 @@ export class Process {
   readonly pendingSignals: PendingSignal[] = [];
   /** By resource. */
   readonly limits: Limit[];
+  readonly mainThread: Thread;
+  /** The thread that made the latest system call. */
+  caller: Thread;
   readonly heapStart: number;
   heapEnd: number;
   /** The commands by which it has registered for membarrier. */
@@ -89,8 +92,12 @@ export class Process {
       return !this.endIfInterrupted();
     });
     this.descriptors = new Descriptors(input, output, () => this.limits[Resource.Descriptors].soft);
-    this.files = new FileSystem(new View(launch, (path) => specialFile(this, path), warn), warn);
-    const main = this.newThread();
+    this.files = new FileSystem(new View(launch, specialFolders(this), warn), {
+      warn,
+      now: () => this.clock.now(),
+      isOpen: (node) => this.descriptors.all().some(([, file]) => file.node === node),
+    });
+    const main = (this.mainThread = this.caller = this.newThread());
     this.heapStart = this.heapEnd = load(this, main);
     this.scheduler.start(main);
   }

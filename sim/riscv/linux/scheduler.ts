@@ -22,6 +22,8 @@ interface RunQueue {
   sliceEnd: number;
   /** The threads that belong to the core, blocked ones included. */
   residents: number;
+  /** For which it has had a thread, without the current turn. */
+  busyCycles: number;
 }
 
 const mayUse = (thread: Thread, core: number) => thread.affinity?.has(core) ?? true;
@@ -45,6 +47,7 @@ export class Scheduler {
       since: 0,
       sliceEnd: 0,
       residents: 0,
+      busyCycles: 0,
     }));
   }
 
@@ -137,6 +140,11 @@ export class Scheduler {
     return thread.cpuCycles + (core ? this.clock.now() - core.since : 0);
   }
 
+  busyCycles(index: number): number {
+    const { busyCycles, running, since } = this.cores[index];
+    return busyCycles + (running ? this.clock.now() - since : 0);
+  }
+
   wakeAllCores(): void {
     if (this.clock.onChip) this.cores.forEach((_, index) => this.context.wake(index));
   }
@@ -155,6 +163,7 @@ export class Scheduler {
     const thread = core.running!;
     const now = this.clock.now();
     thread.cpuCycles += now - core.since;
+    core.busyCycles += now - core.since;
     core.running = undefined;
     core.since = now;
     return thread;

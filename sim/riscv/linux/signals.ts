@@ -26,6 +26,8 @@ const ActionFlag = {
   NoDefer: 0x40000000,
   ResetHandler: 0x80000000,
 };
+/** With those about children, SA_SIGINFO and SA_EXPOSE_TAGBITS. A program tells what is supported by what it reads back. */
+const KNOWN_ACTION_FLAGS = Object.values(ActionFlag).reduce((all, flag) => all | flag, 0x807);
 
 const NAMES =
   `0 HUP INT QUIT ILL TRAP ABRT BUS FPE KILL USR1 SEGV USR2 PIPE ALRM TERM STKFLT CHLD CONT STOP TSTP
@@ -68,7 +70,8 @@ function actionFor(process: Process, signal: number): SignalAction | undefined {
 }
 
 export function setSignalAction(process: Process, signal: number, action: SignalAction): void {
-  process.signalActions.set(signal, action);
+  const flags = (action.flags & KNOWN_ACTION_FLAGS) >>> 0;
+  process.signalActions.set(signal, { ...action, flags, mask: action.mask & ~UNBLOCKABLE });
   if (actionFor(process, signal)) return;
   for (const thread of process.scheduler.threads) while (takeSignal(process, thread, bitOf(signal)));
 }
@@ -176,7 +179,8 @@ function enterHandler(
     thread,
     thread.signalMask | action.mask | (action.flags & ActionFlag.NoDefer ? 0n : bitOf(signal)),
   );
-  if (action.flags & ActionFlag.ResetHandler) process.signalActions.delete(signal);
+  if (action.flags & ActionFlag.ResetHandler)
+    process.signalActions.set(signal, { ...action, handler: Handler.Default });
 }
 
 export function returnFromSignal(call: Call): void {

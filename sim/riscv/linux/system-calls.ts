@@ -36,6 +36,7 @@ export const HANDLERS: Partial<Handlers> = {
 /** Carries out a thread's ecall. What it writes to memory is left in `thread.writes`. */
 export function systemCall(process: Process, thread: Thread): void {
   const call = new Call(process, thread);
+  process.caller = thread;
   const number = thread.hart.get(Register.a7);
   const name = SYSTEM_CALL_NAMES.get(number);
   const handler = HANDLERS[name ?? ''];

@@ -1,5 +1,6 @@
 // A call that reports success has done what it says.
-import { describe, expect, test } from 'vitest';
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { InputError } from '../../../hw/errors.js';
 import { openProgram } from '../../../sim/riscv/program.js';
 import { scratchFolder } from '../../support/scratch-files.js';
@@ -25,7 +26,9 @@ test("membarrier waits for another core's buffered stores, which a fence does no
 
 test('what would have no effect here is refused', () => {
   const { output, warnings } = scene('refusals', { workingFolder: scratchFolder() });
-  expect(output.stdout).toBe('EINVAL EINVAL ENODEV EACCES EPERM EPERM EACCES ');
+  expect(output.stdout).toBe(
+    'EINVAL EINVAL ENODEV EACCES EPERM EPERM EACCES EINVAL EINVAL EINVAL EPERM ENOTTY ENOTTY EACCES EINVAL none none ENOENT none ',
+  );
   expect(warnings).toEqual(
     [
       'grows down',
@@ -33,8 +36,64 @@ test('what would have no effect here is refused', () => {
       'a file both shared and writable',
       'RLIMIT_AS',
       'set-user-ID',
+      'O_DIRECT',
+      'RENAME_EXCHANGE',
+      'SS_AUTODISARM',
+      'SCHED_BATCH',
+      'ioctl request 0x5460',
+      'standard input is unread',
+      'in the other direction',
+      'shared pages twice',
+      'huge pages',
+      'RLIMIT_MEMLOCK',
+      '"/proc/self/smaps", which swel does not provide',
+      'SIGBUS',
+      'mapped privately',
     ].map((text) => expect.stringContaining(text)),
   );
+});
+
+test.each([
+  ['untimed', { regionBegin: 'exit' }],
+  ['timed', { region: 'whole' }],
+])("%s, calls follow their flags and arguments, and fail with Linux's errors", (_, region) => {
+  const { output, warnings } = run(compile('audit.c'), { ...region, workingFolder: scratchFolder() });
+  expect(output.stdout).toBe('93 checks\n');
+  expect(warnings.filter((warning) => !warning.includes('every thread of the program slept'))).toEqual([]);
+});
+
+describe('/tmp', () => {
+  const onHost = () => {
+    const folder = mkdtempSync('/tmp/swel-host-');
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    writeFileSync(`${folder}/in`, '');
+    return folder;
+  };
+
+  test("is the program's own, and the user learns what it hides and what is lost", () => {
+    const folder = onHost();
+    const { output, warnings } = scene(`try_paths ${folder}/in ${folder}.new >${folder}.new ${folder}.new`, {
+      workingFolder: scratchFolder(),
+    });
+    expect(output.stdout).toBe('No such file or directory\nNo such file or directory\nopened\nopened\n');
+    expect(existsSync(`${folder}.new`)).toBe(false);
+    expect(warnings).toEqual([
+      expect.stringContaining(`private /tmp: to let it in, add --allow-folder "${folder}"`),
+      expect.stringContaining(`left "${folder}.new" in its private /tmp`),
+    ]);
+  });
+
+  test.each(['/tmp', 'the folder'])("is the host's where %s is allowed", (allowed) => {
+    const folder = onHost();
+    const allowFolders = [allowed === '/tmp' ? allowed : folder];
+    const { output, warnings } = scene(`try_paths ${folder}/in >${folder}/out`, { allowFolders });
+    expect([output.stdout, warnings, existsSync(`${folder}/out`)]).toEqual(['opened\nopened\n', [], true]);
+  });
+
+  test('has room again when a file without a name is closed', () => {
+    const { output, warnings } = scene('many_scratch_files');
+    expect([output.stderr, warnings]).toEqual(['', []]);
+  });
 });
 
 test('a robust mutex whose owner ends goes to its waiter, who is told', () => {

@@ -135,7 +135,7 @@ describe('a program reaches only the allowed folders', () => {
       'ROOT/work/own',
       'loop',
       '/etc/localtime',
-      '/proc/stat',
+      '/proc/sys/vm/overcommit_memory',
     ]);
     expect(results).toEqual([
       'opened',

@@ -1,4 +1,5 @@
 // System calls that make, change and end descriptors.
+import { hex } from '../../symbols.js';
 import type { Call, Handlers } from '../call.js';
 import { fail } from '../errno.js';
 import { OpenFile, OpenFlag } from '../files/descriptors.js';
@@ -23,11 +24,15 @@ const Ioctl = {
   SetNonBlocking: 0x5421,
   ClearCloseOnExec: 0x5450,
   SetCloseOnExec: 0x5451,
+  SetSignalDriven: 0x5452,
+  Size: 0x5460,
 };
+/** The second byte of the requests that go to a terminal. */
+const TERMINAL_REQUESTS = 0x54;
 const Lock = { Shared: 1, Exclusive: 2, NonBlocking: 4, Release: 8 };
 const EFD_SEMAPHORE = 1;
 const LAST_FILE_ADVICE = 5;
-const CHANGEABLE_FLAGS = OpenFlag.Append | OpenFlag.NonBlocking;
+const CHANGEABLE_FLAGS = OpenFlag.Append | OpenFlag.NonBlocking | OpenFlag.Direct | OpenFlag.NoAccessTime;
 const OPENING_FLAGS = OpenFlag.Create | OpenFlag.Exclusive | OpenFlag.Truncate | OpenFlag.CloseOnExec;
 const STREAM_FLAGS = OpenFlag.NonBlocking | OpenFlag.CloseOnExec;
 
@@ -46,6 +51,15 @@ function directoryEntry(name: string, inode: number, mode: number, next: number)
 /** Every later read sees a write at once, and nothing reaches the host before the run has ended. */
 const synchronize = (call: Call) => (fileOf(call).node instanceof Stream ? fail('EINVAL') : 0);
 
+const refusePackets = (call: Call) => call.refuse('send packets through a pipe, with O_DIRECT', 'EINVAL');
+
+function unreadBytesOf(call: Call, { node, position, readable }: OpenFile): number {
+  if (node instanceof RegularFile) return node.sizeBytes - position;
+  if (node instanceof PipeEnd) return node.unreadBytes;
+  if (!node.isPipe) fail('ENOTTY');
+  return readable ? call.refuse('ask how much of its standard input is unread', 'ENOTTY') : 0;
+}
+
 export const descriptorCalls: Handlers = {
   lseek: (call) => fileOf(call).seek(call.long(1), call.int(2)),
   close: (call) => call.process.descriptors.close(call.int(0)),
@@ -58,7 +72,8 @@ export const descriptorCalls: Handlers = {
 
   pipe2(call) {
     const { descriptors } = call.process;
-    const flags = call.flags(1, STREAM_FLAGS);
+    const flags = call.flags(1, STREAM_FLAGS | OpenFlag.Direct);
+    if (flags & OpenFlag.Direct) refusePackets(call);
     const first = descriptors.firstFree();
     call.write(call.long(0), ints([first, descriptors.firstFree(first + 1)]));
     const [reader, writer] = PipeEnd.pair();
@@ -97,6 +112,7 @@ export const descriptorCalls: Handlers = {
         return entry.file.flags & ~OPENING_FLAGS;
       case Fcntl.SetFlags:
         if (call.int(2) & ~entry.file.flags & OpenFlag.SignalDriven) return call.unsupported('O_ASYNC');
+        if (call.int(2) & OpenFlag.Direct && fileOf(call).node.isPipe) refusePackets(call);
         fileOf(call).flags = (entry.file.flags & ~CHANGEABLE_FLAGS) | (call.int(2) & CHANGEABLE_FLAGS);
         return 0;
       case Fcntl.GetPipeSize:
@@ -116,7 +132,7 @@ export const descriptorCalls: Handlers = {
     for (; file.position < file.listing.length; file.position++) {
       const { name, node } = file.listing[file.position];
       const entry = directoryEntry(name, files.inodeOf(node), node.mode, file.position + 1);
-      if (done + entry.length > call.int(2)) return done || fail('EINVAL');
+      if (done + entry.length > call.int(2) >>> 0) return done || fail('EINVAL');
       call.write(call.long(1) + done, entry);
       done += entry.length;
     }
@@ -125,7 +141,6 @@ export const descriptorCalls: Handlers = {
 
   ioctl(call) {
     const file = fileOf(call);
-    const { node } = file;
     switch (call.int(1)) {
       case Ioctl.SetNonBlocking:
         file.flags &= ~OpenFlag.NonBlocking;
@@ -136,10 +151,14 @@ export const descriptorCalls: Handlers = {
         entryOf(call).closeOnExec = call.int(1) === Ioctl.SetCloseOnExec;
         return 0;
       case Ioctl.UnreadBytes:
-        return node instanceof PipeEnd ? call.write(call.long(2), ints([node.unreadBytes])) : fail('ENOTTY');
-      // Nothing is a terminal, so that a program does the same work wherever its output goes.
-      default:
-        return fail('ENOTTY');
+        return call.write(call.long(2), ints([unreadBytesOf(call, file)]));
+      default: {
+        const request = call.int(1) >>> 0;
+        const isForFiles = request === Ioctl.SetSignalDriven || request === Ioctl.Size;
+        // Nothing is a terminal, so that a program does the same work wherever its output goes.
+        if (((request >> 8) & 0xff) === TERMINAL_REQUESTS && !isForFiles) fail('ENOTTY');
+        return call.refuse(`make the ioctl request ${hex(request)}`, 'ENOTTY');
+      }
     }
   },
 
@@ -152,7 +171,7 @@ export const descriptorCalls: Handlers = {
     const wanted = operation === Lock.Shared ? 'shared' : 'exclusive';
     const conflicts = ({ node, lock }: OpenFile) =>
       node === file.node && lock && [lock, wanted].includes('exclusive');
-    const isReady = () => !call.process.descriptors.files().some(conflicts);
+    const isReady = () => !call.process.descriptors.all().some(([, each]) => conflicts(each));
     const attempt = () => {
       if (!isReady()) return call.int(1) & Lock.NonBlocking ? fail('EAGAIN') : undefined;
       file.lock = wanted;

@@ -1,5 +1,6 @@
 // A call runs in no simulated time and reads coherent memory. So a waiter that still sees the old value is asleep
 // before the store that changes it completes, and the wake that follows that store cannot be lost.
+import { pageAt } from '../address-space.js';
 import type { Call, Handlers } from '../call.js';
 import { Errno, fail } from '../errno.js';
 import type { Scheduler } from '../scheduler.js';
@@ -7,7 +8,7 @@ import type { Thread } from '../thread.js';
 import { deadlineOf } from './time.js';
 
 const Command = { Wait: 0, Wake: 1, Requeue: 3, CompareRequeue: 4, WaitBitset: 9, WakeBitset: 10 };
-const COMMAND_BITS = 0x7f;
+const PRIVATE = 0x80;
 const USES_REAL_TIME = 0x100;
 const ANY_BIT = -1;
 
@@ -35,8 +36,10 @@ function wait(call: Call, bitset: number, origin: 'now' | 'boot' | 'epoch'): num
   return 0;
 }
 
-function requeue(call: Call): number {
+function requeue(call: Call, expected?: number): number {
   const { scheduler } = call.process;
+  if (call.int(2) < 0 || call.int(3) < 0 || call.long(4) % 4 !== 0) fail('EINVAL');
+  if (expected !== undefined && !holds(call, expected)) return -Errno.EAGAIN;
   const woken = wakeFutex(scheduler, call.long(0), call.int(2));
   const moved = waitersOn(scheduler, call.long(0), call.int(3));
   for (const thread of moved) thread.wait!.futex!.address = call.long(4);
@@ -45,9 +48,16 @@ function requeue(call: Call): number {
 
 export const futexCalls: Handlers = {
   futex(call) {
-    const command = call.int(1) & COMMAND_BITS;
+    const command = call.int(1) & ~(PRIVATE | USES_REAL_TIME);
     const bitset = command === Command.WaitBitset || command === Command.WakeBitset ? call.int(5) : ANY_BIT;
     if (call.long(0) % 4 !== 0 || bitset === 0) fail('EINVAL');
+    if (
+      call.int(1) & USES_REAL_TIME &&
+      command !== Command.WaitBitset &&
+      Object.values(Command).includes(command)
+    )
+      fail('ENOSYS');
+    if (!(call.int(1) & PRIVATE) && !call.process.space.mappingAt(pageAt(call.long(0)))) fail('EFAULT');
     switch (command) {
       case Command.Wait:
         return wait(call, bitset, 'now');
@@ -59,7 +69,7 @@ export const futexCalls: Handlers = {
       case Command.Requeue:
         return requeue(call);
       case Command.CompareRequeue:
-        return holds(call, call.int(5)) ? requeue(call) : -Errno.EAGAIN;
+        return requeue(call, call.int(5));
       default:
         return call.unsupported(`futex operation ${command}`);
     }

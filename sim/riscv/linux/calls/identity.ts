@@ -1,16 +1,18 @@
 // What a program can ask about itself and its machine. No answer comes from the host, so runs repeat anywhere.
+import { PAGE_BYTES } from '../../../../hw/cache/operations.js';
 import type { Call, Handlers } from '../call.js';
 import { Errno, fail } from '../errno.js';
 import { Resource, RESOURCE_NAMES, UNENFORCED_RESOURCES } from '../limits.js';
-import { USER_ID } from '../machine.js';
+import { KERNEL, MEMORY_BYTES, USER_ID } from '../machine.js';
 import { longs } from '../structs.js';
 import { MAX_THREAD_NAME_BYTES, PROCESS_ID } from '../thread.js';
 
-const UTSNAME = ['Linux', 'swel', '6.1.0', '#1 SMP', 'riscv64', '(none)'];
+const UTSNAME = ['Linux', 'swel', KERNEL.release, KERNEL.version, 'riscv64', '(none)'];
 const UTSNAME_FIELD_BYTES = 65;
-const MEMORY_BYTES = 2 ** 32;
 const MAX_RANDOM_BYTES = 2 ** 25 - 1;
 const RANDOM_FLAGS = 7;
+/** GRND_RANDOM and GRND_INSECURE. */
+const OPPOSED_RANDOM_FLAGS = 6;
 const UNLIMITED = -1;
 const Prctl = { SetName: 15, GetName: 16 };
 
@@ -23,6 +25,8 @@ function limit(call: Call, resource: number, newAddress: number, oldAddress: num
     if (hard > old.hard) fail('EPERM');
     if (soft < Infinity && UNENFORCED_RESOURCES.includes(RESOURCE_NAMES[resource]))
       call.refuse(`set RLIMIT_${RESOURCE_NAMES[resource]}, which it would not enforce`, 'EPERM');
+    if (soft < Infinity && resource === Resource.LockedMemory)
+      call.process.context.warn('the program set RLIMIT_MEMLOCK, which swel does not enforce');
     limits[resource] = { soft, hard };
     if (resource === Resource.Stack) space.resizeStack(soft);
   }
@@ -48,10 +52,11 @@ export const identityCalls: Handlers = {
 
   sysinfo(call) {
     const uptime = Math.floor(call.process.clock.now() / call.process.context.clockHz);
-    const [totalMemory, freeMemory, processes, memoryUnit] = [MEMORY_BYTES, MEMORY_BYTES, 1, 1];
+    const freeMemory = MEMORY_BYTES - call.process.space.residentPages * PAGE_BYTES;
+    const [processes, memoryUnit] = [call.process.scheduler.threads.size, 1];
     call.write(
       call.long(0),
-      longs([uptime, 0, 0, 0, totalMemory, freeMemory, 0, 0, 0, 0, processes, 0, 0, memoryUnit]),
+      longs([uptime, 0, 0, 0, MEMORY_BYTES, freeMemory, 0, 0, 0, 0, processes, 0, 0, memoryUnit]),
     );
   },
 
@@ -62,7 +67,7 @@ export const identityCalls: Handlers = {
   setrlimit: (call) => limit(call, call.int(0), call.long(1), 0),
 
   getrandom(call) {
-    call.flags(2, RANDOM_FLAGS);
+    if ((call.flags(2, RANDOM_FLAGS) & OPPOSED_RANDOM_FLAGS) === OPPOSED_RANDOM_FLAGS) fail('EINVAL');
     const bytes = call.process.randomBytes(Math.min(call.size(1), MAX_RANDOM_BYTES));
     call.write(call.long(0), bytes);
     return bytes.length;

@@ -3,13 +3,23 @@ import { PAGE_COUNT } from '../../cpu/tlb.js';
 import { IMAGE_LIMIT } from '../../elf.js';
 import { isElf } from '../../elf-magic.js';
 import { readable } from '../../host/paths.js';
-import { type Backing, EVERY_PROTECTION, pageAt, pagesFor, Protection } from '../address-space.js';
+import {
+  type Backing,
+  EVERY_PROTECTION,
+  LOWEST_STACK_PAGE,
+  type Mapping,
+  pageAt,
+  pagesFor,
+  Protection,
+} from '../address-space.js';
 import type { Call, Handlers } from '../call.js';
 import { fail } from '../errno.js';
 import type { OpenFile } from '../files/descriptors.js';
-import { RegularFile } from '../files/nodes.js';
+import { lastPathOf, RegularFile } from '../files/nodes.js';
+import { GeneratedFile } from '../files/provided.js';
+import { Device } from '../files/streams.js';
 import { isInLoader } from '../launch.js';
-import { fill, fillFromFile, flushCode, noteLibrary, revertToFile } from '../mappings.js';
+import { fillFromFile, flushCode, moveContents, noteLibrary, revertToFile } from '../mappings.js';
 
 const MapFlag = {
   Shared: 1,
@@ -18,33 +28,42 @@ const MapFlag = {
   Fixed: 0x10,
   Anonymous: 0x20,
   GrowsDown: 0x100,
+  HugePages: 0x40000,
   FixedNoReplace: 0x100000,
 };
-const RemapFlag = { MayMove: 1 };
+/** Those that MAP_SHARED_VALIDATE lets pass on an ordinary file, with the sizes of huge pages. */
+const VALID_MAP_FLAGS = 0x7c07f933;
+const RemapFlag = { MayMove: 1, Fixed: 2, DontUnmap: 4 };
+/** Linux's mmap_min_addr. */
+const LOWEST_PAGE = 1;
+/** It changes nothing. */
+const PROT_SEM = 8;
 const FLUSH_ICACHE_LOCAL = 1;
 /** A loader passes it when a library asks for an executable stack. */
 const PROT_GROWSDOWN = 0x01000000;
 const SyncFlag = { Asynchronous: 1, Invalidate: 2, Synchronous: 4 };
-const MLOCKALL_FLAGS = 7;
+const LockFlag = { Current: 1, Future: 2, OnFault: 4 };
 
-const Advice = { DontNeed: 4, Remove: 9, DontNeedLocked: 24 };
-/**
- * About paging, fork, core dumps and huge pages, none of which there is: MADV_NORMAL to MADV_WILLNEED, MADV_FREE, and
- * MADV_DONTFORK to MADV_PAGEOUT.
- */
-const isMereHint = (advice: number) =>
-  (advice >= 0 && advice <= 3) || advice === 8 || (advice >= 10 && advice <= 21);
+const Advice = { DontNeed: 4, Free: 8, Remove: 9, PopulateRead: 22, PopulateWrite: 23, DontNeedLocked: 24 };
+/** About paging, fork, core dumps and huge pages, none of which there is: up to MADV_WILLNEED, and from MADV_DONTFORK. */
+const isMereHint = (advice: number) => (advice >= 0 && advice <= 3) || (advice >= 10 && advice <= 21);
 
-/** The pages of the address and the length that a call starts with. */
-function rangeOf(call: Call): [first: number, end: number] {
-  const first = call.long(0) / PAGE_BYTES;
-  const end = first + pagesFor(call.size(1));
-  return Number.isInteger(first) && first >= 0 && end <= PAGE_COUNT ? [first, end] : fail('EINVAL');
+/** The pages of the address and the length that a call starts with. `beyond` is the error if there are no such pages. */
+function rangeOf(call: Call, beyond: 'EINVAL' | 'ENOMEM' = 'EINVAL'): [first: number, end: number] {
+  const first = call.int(0) % PAGE_BYTES === 0 ? call.long(0) / PAGE_BYTES : fail('EINVAL');
+  const end = first + pagesFor(call.long(1));
+  return first >= 0 && call.long(1) >= 0 && end <= PAGE_COUNT ? [first, end] : fail(beyond);
 }
 
 function mappedRangeOf(call: Call): [first: number, end: number] {
-  const range = rangeOf(call);
+  const range = rangeOf(call, 'ENOMEM');
   return call.process.space.isMapped(...range) ? range : fail('ENOMEM');
+}
+
+/** The pages must be free. */
+function map(call: Call, mapping: Mapping): void {
+  fillFromFile(call, mapping);
+  call.process.space.map(mapping.first, mapping.end, mapping.protection, mapping.backing);
 }
 
 function unmap(call: Call, first: number, end: number): void {
@@ -60,9 +79,12 @@ const refuseSharedWriting = (call: Call, what: string, errno: 'ENODEV' | 'EACCES
 function fileToMap(call: Call): (OpenFile & { node: RegularFile }) | undefined {
   if (call.int(3) & MapFlag.Anonymous) return undefined;
   const file = call.process.descriptors.get(call.int(4));
-  if (!(file.node instanceof RegularFile)) return file.path === '/dev/zero' ? undefined : fail('ENODEV');
+  if ((call.int(3) & MapFlag.Type) === (MapFlag.Shared | MapFlag.Private) && call.int(3) & ~VALID_MAP_FLAGS)
+    fail('EOPNOTSUPP');
+  if (call.int(3) & MapFlag.HugePages) fail('EINVAL');
   if (!file.readable) fail('EACCES');
-  if (call.size(5) % PAGE_BYTES !== 0) fail('EINVAL');
+  if (file.node instanceof Device && file.node.minor === Device.ZERO) return undefined;
+  if (!(file.node instanceof RegularFile) || file.node instanceof GeneratedFile) fail('ENODEV');
   if (call.int(3) & MapFlag.Shared && call.int(2) & Protection.Write) {
     if (file.writable) refuseSharedWriting(call, JSON.stringify(readable(file.path)), 'ENODEV');
     fail('EACCES');
@@ -82,12 +104,40 @@ function isForLibrary(call: Call, file: RegularFile | undefined): boolean {
 
 function roomFor(call: Call, pages: number, file: RegularFile | undefined): number {
   const { space, launch } = call.process;
+  const hint = pageAt(call.long(0));
+  if (hint >= LOWEST_PAGE && hint + pages <= LOWEST_STACK_PAGE && space.isFree(hint, hint + pages))
+    return hint;
   if (!isForLibrary(call, file)) return space.findRoom(pages) ?? fail('ENOMEM');
   const { start, end } = launch.executable.libraries!;
   return (
     space.findRoom(pages, pageAt(start), pageAt(end)) ??
     call.refuse('load more than 127 MiB of libraries', 'ENOMEM')
   );
+}
+
+/** Frees the pages that MREMAP_FIXED names, and returns the first. */
+function clearTarget(call: Call, first: number, end: number, pages: number): number {
+  const to = call.long(4) / PAGE_BYTES;
+  if (!Number.isInteger(to) || to < 0 || to + pages > PAGE_COUNT || (to < end && first < to + pages))
+    fail('EINVAL');
+  if (to < LOWEST_PAGE) fail('EPERM');
+  unmap(call, to, to + pages);
+  return to;
+}
+
+/** Advice that is more than a hint. Nothing is ever paged out, so pages need no populating, and none is freed lazily. */
+function follow(call: Call, advice: number, piece: Mapping): void {
+  const { space } = call.process;
+  const { first, end, protection, backing } = piece;
+  if (advice === Advice.PopulateRead || advice === Advice.PopulateWrite) {
+    if (!(protection & (advice === Advice.PopulateRead ? Protection.Read : Protection.Write))) fail('EINVAL');
+  } else if (advice === Advice.Free) {
+    if (backing) fail('EINVAL');
+  } else if (advice === Advice.Remove) {
+    if (!backing?.shared || backing.file) fail(backing ? 'EACCES' : 'EINVAL');
+    space.discard(first, end);
+  } else if (!backing) space.discard(first, end);
+  else if (!backing.shared) revertToFile(call, piece);
 }
 
 function lockPages(call: Call): void {
@@ -114,11 +164,18 @@ export const memoryCalls: Handlers = {
     const protection = call.int(2) & EVERY_PROTECTION;
     const type = flags & MapFlag.Type;
     if (call.long(1) === 0 || type === 0 || type > (MapFlag.Shared | MapFlag.Private)) fail('EINVAL');
+    if (call.int(5) % PAGE_BYTES !== 0 || (flags & MapFlag.Anonymous && type > MapFlag.Private))
+      fail('EINVAL');
     if (flags & MapFlag.GrowsDown) call.refuse('have a mapping that grows down', 'EINVAL');
     const pages = call.long(1) > 0 ? pagesFor(call.long(1)) : fail('ENOMEM');
     const file = fileToMap(call);
     const first =
-      flags & (MapFlag.Fixed | MapFlag.FixedNoReplace) ? rangeOf(call)[0] : roomFor(call, pages, file?.node);
+      flags & (MapFlag.Fixed | MapFlag.FixedNoReplace)
+        ? rangeOf(call, 'ENOMEM')[0]
+        : roomFor(call, pages, file?.node);
+    if (first < LOWEST_PAGE) fail('EPERM');
+    if (flags & MapFlag.HugePages)
+      call.process.context.warn('the program asked for huge pages, and got pages of 4 KiB');
     const [end, address] = [first + pages, first * PAGE_BYTES];
     if (!space.isFree(first, end)) {
       if (flags & MapFlag.FixedNoReplace) fail('EEXIST');
@@ -127,9 +184,10 @@ export const memoryCalls: Handlers = {
     const shared = (flags & MapFlag.Shared) !== 0;
     const fileAddress = address - (file ? call.size(5) : 0);
     const backing: Backing | undefined =
-      file || shared ? { shared, file: file?.node, fileAddress } : undefined;
-    fillFromFile(call, { first, end, protection, backing });
-    space.map(first, end, protection, backing);
+      file || shared
+        ? { shared, file: file?.node, path: file && lastPathOf(file.node), fileAddress }
+        : undefined;
+    map(call, { first, end, protection, backing });
     if (file && protection & Protection.Execute && isForLibrary(call, file.node)) {
       noteLibrary(call, file.node, file.path, call.size(5), address);
     }
@@ -143,7 +201,7 @@ export const memoryCalls: Handlers = {
 
   mprotect(call) {
     const { space } = call.process;
-    const protection = call.flags(2, EVERY_PROTECTION | PROT_GROWSDOWN) & EVERY_PROTECTION;
+    const protection = call.flags(2, EVERY_PROTECTION | PROT_SEM | PROT_GROWSDOWN) & EVERY_PROTECTION;
     const [named, end] = mappedRangeOf(call);
     if (call.int(2) & PROT_GROWSDOWN && named < space.stackStartPage) fail('EINVAL');
     const first = call.int(2) & PROT_GROWSDOWN ? space.stackStartPage : named;
@@ -161,44 +219,36 @@ export const memoryCalls: Handlers = {
     const advice = call.int(2);
     // As on a kernel that is too old for it, so that the program falls back on something else.
     if (!isMereHint(advice) && !Object.values(Advice).includes(advice)) fail('EINVAL');
-    const range = mappedRangeOf(call);
-    if (isMereHint(advice)) return;
-    for (const piece of space.overlapping(...range)) {
-      const { backing } = piece;
-      if (advice === Advice.Remove) {
-        if (!backing?.shared || backing.file) fail(backing ? 'EACCES' : 'EINVAL');
-        space.discard(piece.first, piece.end);
-      } else if (!backing) space.discard(piece.first, piece.end);
-      else if (!backing.shared) revertToFile(call, piece);
-    }
+    const range = rangeOf(call, 'ENOMEM');
+    if (!isMereHint(advice)) for (const piece of space.overlapping(...range)) follow(call, advice, piece);
+    if (!space.isMapped(...range)) fail('ENOMEM');
   },
 
   mremap(call) {
     const { space } = call.process;
+    const flags = call.flags(3, RemapFlag.MayMove | RemapFlag.Fixed | RemapFlag.DontUnmap);
     const [first, end] = rangeOf(call);
-    const pages = pagesFor(call.size(2));
-    if (first === end || pages === 0 || call.int(3) & ~RemapFlag.MayMove) fail('EINVAL');
+    const pages = pagesFor(call.size(2)) || fail('EINVAL');
+    const mustMove = flags & ~RemapFlag.MayMove;
+    if (mustMove && !(flags & RemapFlag.MayMove)) fail('EINVAL');
+    if (flags & RemapFlag.DontUnmap && pages !== end - first) fail('EINVAL');
     const { protection, backing, end: mappingEnd } = space.mappingAt(first) ?? fail('EFAULT');
-    if (first + pages <= end) {
-      unmap(call, first + pages, end);
-      return first * PAGE_BYTES;
-    }
-    if (end > mappingEnd) fail('EFAULT');
-    const mayMove = call.int(3) & RemapFlag.MayMove;
-    const to = space.isFree(end, first + pages)
-      ? first
-      : ((mayMove ? space.findRoom(pages) : undefined) ?? fail('ENOMEM'));
-    const shift = (to - first) * PAGE_BYTES;
-    const moved = backing && shift !== 0 ? { ...backing, fileAddress: backing.fileAddress + shift } : backing;
-    if (shift !== 0) {
-      // The pages of an executable or a library have contents without having been touched.
-      if (backing?.file && first < pageAt(IMAGE_LIMIT))
-        for (let page = first; page < end; page++) space.contents(page);
-      for (const page of space.touchedPages(first, end))
-        fill(call, page * PAGE_BYTES + shift, space.contents(page).bytes.slice());
-      space.unmap(first, end);
-    }
-    fillFromFile(call, { first: to + end - first, end: to + pages, protection, backing: moved });
+    if (backing?.shared && (first === end || flags & RemapFlag.DontUnmap))
+      call.refuse('map shared pages twice', 'EINVAL');
+    if (first === end) fail('EINVAL');
+    const kept = { first, end: Math.min(end, first + pages), protection, backing };
+    const grows = first + pages > end;
+    if ((mustMove || grows) && kept.end > mappingEnd) fail('EFAULT');
+    let to = first;
+    if (flags & RemapFlag.Fixed) to = clearTarget(call, first, end, pages);
+    else if (mustMove || (grows && !space.isFree(end, first + pages)))
+      to = (flags & RemapFlag.MayMove ? space.findRoom(pages) : undefined) ?? fail('ENOMEM');
+    if (kept.end < end) unmap(call, kept.end, end);
+    if (!mustMove && !grows) return first * PAGE_BYTES;
+    const moved = to === first ? backing : moveContents(call, kept, to);
+    if (to !== first) unmap(call, first, kept.end);
+    if (flags & RemapFlag.DontUnmap) map(call, kept);
+    fillFromFile(call, { first: to + kept.end - first, end: to + pages, protection, backing: moved });
     space.map(to, to + pages, protection, moved);
     return to * PAGE_BYTES;
   },
@@ -221,6 +271,9 @@ export const memoryCalls: Handlers = {
   // Nothing is ever paged out.
   mlock: lockPages,
   munlock: lockPages,
-  mlockall: (call) => (call.flags(0, MLOCKALL_FLAGS) === 0 ? fail('EINVAL') : 0),
+  mlockall: (call) =>
+    call.flags(0, LockFlag.Current | LockFlag.Future | LockFlag.OnFault) & ~LockFlag.OnFault
+      ? 0
+      : fail('EINVAL'),
   munlockall() {},
 };

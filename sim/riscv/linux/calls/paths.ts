@@ -3,7 +3,8 @@ import type { Call, Handlers } from '../call.js';
 import { fail } from '../errno.js';
 import { OpenFile, OpenFlag } from '../files/descriptors.js';
 import { Access, Folder, Link, type Node, RegularFile } from '../files/nodes.js';
-import { Stream } from '../files/streams.js';
+import { Epoll } from '../files/epoll.js';
+import { EventCounter, Stream } from '../files/streams.js';
 import type { Intent, Place, Spot } from '../files/walk.js';
 import { readable } from '../../host/paths.js';
 import { resizeFile } from '../mappings.js';
@@ -17,7 +18,9 @@ export const At = {
   EmptyPath: 0x1000,
   Synchronization: 0x6000,
 };
-const RENAME_NOREPLACE = 1;
+const Rename = { NoReplace: 1, Exchange: 2, Whiteout: 4 };
+/** Linux ignores any other. */
+const KNOWN_OPEN_FLAGS = Object.values(OpenFlag).reduce<number>((all, flag) => all | flag, 0);
 const PATH_ONLY_FLAGS = OpenFlag.PathOnly | OpenFlag.Folder | OpenFlag.NoFollow | OpenFlag.CloseOnExec;
 
 type Found = Place & { node: Node };
@@ -75,7 +78,9 @@ function openExisting(call: Call, { spot, node }: Found, flags: number): void {
   if (node instanceof Link) fail('ELOOP');
   if (node instanceof Folder && writes) fail('EISDIR');
   if (node instanceof Stream) {
-    if (node.isPipe && mode !== (node.canRead ? OpenFlag.ReadOnly : OpenFlag.WriteOnly)) fail('EACCES');
+    if (node.isPipe && mode !== (node.canRead ? OpenFlag.ReadOnly : OpenFlag.WriteOnly))
+      call.refuse('open one end of a pipe, or a standard stream, in the other direction', 'EACCES');
+    if (node instanceof Epoll || node instanceof EventCounter) fail('ENXIO');
     return;
   }
   if (!(node instanceof Folder || node instanceof RegularFile))
@@ -89,15 +94,26 @@ function openExisting(call: Call, { spot, node }: Found, flags: number): void {
   if (flags & OpenFlag.Truncate) resizeFile(call, node, 0);
 }
 
+function openUnnamed(call: Call, flags: number): number {
+  const { files, descriptors } = call.process;
+  if (!(flags & OpenFlag.Folder) || (flags & OpenFlag.AccessMode) === OpenFlag.ReadOnly) fail('EINVAL');
+  const descriptor = descriptors.firstFree();
+  const { node } = found(placeAt(call, { follow: !(flags & OpenFlag.NoFollow) }));
+  const file = files.createUnnamedFile(node instanceof Folder ? node : fail('ENOTDIR'), call.int(3));
+  return descriptors.add(new OpenFile(file, flags, call.path(1)), flags, descriptor);
+}
+
 export const pathCalls: Handlers = {
   openat(call) {
     const { files, descriptors } = call.process;
-    const flags = call.int(2) & OpenFlag.PathOnly ? call.int(2) & PATH_ONLY_FLAGS : call.int(2);
+    const flags =
+      call.int(2) & OpenFlag.PathOnly
+        ? call.int(2) & PATH_ONLY_FLAGS
+        : (call.int(2) & KNOWN_OPEN_FLAGS) | OpenFlag.LargeFile;
     const createsFile = (flags & OpenFlag.Create) !== 0;
     const exclusive = createsFile && flags & OpenFlag.Exclusive;
     if (createsFile && flags & OpenFlag.Folder) fail('EINVAL');
-    // As on a file system without them, where the C library makes a file with a name instead.
-    if (flags & OpenFlag.Unnamed) fail('EOPNOTSUPP');
+    if (flags & OpenFlag.Unnamed) return openUnnamed(call, flags);
     const descriptor = descriptors.firstFree();
     const place = placeAt(call, { follow: !exclusive && !(flags & OpenFlag.NoFollow), createsFile });
     const node = place.node ?? (createsFile ? files.createFile(place.spot!, call.int(3)) : fail('ENOENT'));
@@ -131,8 +147,9 @@ export const pathCalls: Handlers = {
   },
 
   renameat2(call) {
-    const mayReplace = call.flags(4, RENAME_NOREPLACE) === 0;
-    call.process.files.rename(spotAt(call, 0), spotAt(call, 2), mayReplace);
+    const flags = call.flags(4, Rename.NoReplace | Rename.Exchange | Rename.Whiteout);
+    if (flags & ~Rename.NoReplace) call.refuse('use RENAME_EXCHANGE or RENAME_WHITEOUT', 'EINVAL');
+    call.process.files.rename(spotAt(call, 0), spotAt(call, 2), flags === 0);
   },
 
   truncate(call) {

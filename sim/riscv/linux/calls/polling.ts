@@ -14,6 +14,9 @@ import { deadlineOf, timeUntil } from './time.js';
 const POLL_ENTRY_BYTES = 8;
 const EPOLL_EVENT_BYTES = 16;
 const Control = { Add: 1, Delete: 2, Modify: 3 };
+/** It promises only that at least one waiter wakes, and all do. It goes with EPOLLWAKEUP and EPOLLET, and few events. */
+const EXCLUSIVE = 1 << 28;
+const WITH_EXCLUSIVE = EXCLUSIVE | (1 << 29) | (1 << 31) | Poll.In | Poll.Out | ALWAYS_POLLED;
 /** What makes a descriptor ready in each of select's three sets. */
 const SELECTED = [READABLE | ALWAYS_POLLED, WRITABLE | Poll.Error, Poll.Priority];
 
@@ -28,8 +31,7 @@ interface Watch {
 function waitForAny(call: Call, watch: Watch, deadline: number, timeAddress = 0): number | undefined {
   const hadTime = timeAddress !== 0 && !call.hasPassed(deadline);
   const end = (result: number) => {
-    if (hadTime && call.process.space.writableBytes(timeAddress, 16) === 16)
-      call.write(timeAddress, timeUntil(call, deadline));
+    if (hadTime) call.writeIfPossible(timeAddress, timeUntil(call, deadline));
     return result;
   };
   const isTimeUp = () => call.hasPassed(deadline) && !signalDueTo(call.process, call.thread);
@@ -51,9 +53,9 @@ function epollOf(call: Call): Epoll {
 }
 
 function waitOnEpoll(call: Call, deadline: number): number | undefined {
-  const most = call.int(2) > 0 ? call.int(2) : fail('EINVAL');
+  const most = call.int(2) > 0 && call.int(2) * EPOLL_EVENT_BYTES < 2 ** 31 ? call.int(2) : fail('EINVAL');
   const room = Math.floor(
-    call.process.space.writableBytes(call.long(1), most * EPOLL_EVENT_BYTES) / EPOLL_EVENT_BYTES,
+    call.process.space.accessibleBytes(call.long(1), most * EPOLL_EVENT_BYTES) / EPOLL_EVENT_BYTES,
   );
   const epoll = epollOf(call);
   const report = () => {
@@ -131,11 +133,15 @@ export const pollingCalls: Handlers = {
     const epoll = epollOf(call);
     if (stream === epoll || !Object.values(Control).includes(operation)) fail('EINVAL');
     if (stream instanceof Epoll) return call.unsupported('epoll_ctl to watch another epoll');
-    if (epoll.watchesFile(descriptor, file) === (operation === Control.Add))
+    const event = operation === Control.Delete ? undefined : call.read(call.long(3), EPOLL_EVENT_BYTES);
+    const events = event?.readInt32LE() ?? 0;
+    const watched = epoll.eventsWatched(descriptor, file);
+    if (events & EXCLUSIVE && events & ~WITH_EXCLUSIVE) fail('EINVAL');
+    if (operation === Control.Modify && (events | (watched ?? 0)) & EXCLUSIVE) fail('EINVAL');
+    if ((watched !== undefined) === (operation === Control.Add))
       fail(operation === Control.Add ? 'EEXIST' : 'ENOENT');
-    if (operation === Control.Delete) return epoll.forget(descriptor, file);
-    const event = call.read(call.long(3), EPOLL_EVENT_BYTES);
-    epoll.watch({ descriptor, file, stream, events: event.readInt32LE(), data: event.readBigInt64LE(8) });
+    if (event) epoll.watch({ descriptor, file, stream, events, data: event.readBigInt64LE(8) });
+    else epoll.forget(descriptor, file);
   },
 
   epoll_pwait(call) {

@@ -22,12 +22,20 @@ import { deadlineOf } from './time.js';
 
 const LAST_SIGNAL = 64;
 const SET_BYTES = 8;
+const SS_AUTODISARM = 1 << 31;
+const PARENT_ID = 1;
 
 const signalOf = (call: Call, index: number) =>
   call.int(index) >>> 0 <= LAST_SIGNAL ? call.int(index) : fail('EINVAL');
 
-const setAt = (call: Call, address: number, sizeBytes: number) =>
-  sizeBytes === SET_BYTES ? call.read(address, SET_BYTES).readBigUInt64LE() : fail('EINVAL');
+function checkSetSize(sizeBytes: number): void {
+  if (sizeBytes !== SET_BYTES) fail('EINVAL');
+}
+
+function setAt(call: Call, address: number, sizeBytes: number): bigint {
+  checkSetSize(sizeBytes);
+  return call.read(address, SET_BYTES).readBigUInt64LE();
+}
 
 const pendingSet = ({ process, thread }: Call) =>
   pendingFor(process, thread).reduce((set, { signal }) => set | bitOf(signal), 0n);
@@ -41,16 +49,21 @@ export function maskWhileWaiting(call: Call, address: number, sizeBytes: number)
   setSignalMask(process, thread, mask);
 }
 
-/** With the siginfo_t that the next argument points to. */
+/** With the siginfo_t that the next argument points to. The argument before names the receiver. */
 function queuedSignalOf(call: Call, index: number): PendingSignal {
   const information = call.read(call.long(index + 1), SIGNAL_INFORMATION_BYTES);
+  // A thread may pass for the kernel or for kill only to itself.
+  const sentBy = information.readInt32LE(8);
+  if ((sentBy >= 0 || sentBy === SentBy.ThreadKill) && call.int(index - 1) !== call.thread.id) fail('EPERM');
   information.writeInt32LE(signalOf(call, index));
   return { signal: signalOf(call, index), information };
 }
 
 // Signal 0 only asks whether its target exists.
 function sendToProcess(call: Call, id: number, pending: PendingSignal): void {
-  if (id !== PROCESS_ID) fail('ESRCH');
+  // The id of any of its threads stands for the process.
+  if (id === PARENT_ID) fail('EPERM');
+  if (id !== PROCESS_ID) call.threadWithId(id || fail('ESRCH'));
   if (pending.signal !== 0) signalProcess(call.process, call.thread, pending);
 }
 
@@ -62,6 +75,7 @@ function sendToThread(call: Call, processId: number, id: number, pending: Pendin
 
 export const signalCalls: Handlers = {
   rt_sigaction(call) {
+    checkSetSize(call.long(3));
     const signal = signalOf(call, 0) || fail('EINVAL');
     const old = call.process.signalActions.get(signal) ?? DEFAULT_ACTION;
     if (call.long(1) !== 0) {
@@ -77,6 +91,7 @@ export const signalCalls: Handlers = {
   },
 
   rt_sigprocmask(call) {
+    checkSetSize(call.long(3));
     const old = call.thread.signalMask;
     if (call.long(1) !== 0) {
       const given = setAt(call, call.long(1), call.long(3));
@@ -86,7 +101,10 @@ export const signalCalls: Handlers = {
     call.writeUnlessNull(call.long(2), longs([old]));
   },
 
-  rt_sigpending: (call) => call.write(call.long(0), longs([pendingSet(call) & call.thread.signalMask])),
+  rt_sigpending(call) {
+    if (call.size(1) > SET_BYTES) fail('EINVAL');
+    call.write(call.long(0), longs([pendingSet(call) & call.thread.signalMask]).subarray(0, call.size(1)));
+  },
 
   rt_sigsuspend(call) {
     maskWhileWaiting(call, call.long(0) || fail('EFAULT'), call.long(1));
@@ -118,12 +136,20 @@ export const signalCalls: Handlers = {
 
   sigaltstack(call) {
     const old = describeSignalStack(call.thread);
-    if (call.long(0) !== 0) setSignalStack(call.thread, call.read(call.long(0), SIGNAL_STACK_BYTES));
+    if (call.long(0) !== 0) {
+      const wanted = call.read(call.long(0), SIGNAL_STACK_BYTES);
+      if (wanted.readInt32LE(8) & SS_AUTODISARM) call.refuse('use SS_AUTODISARM', 'EINVAL');
+      setSignalStack(call.thread, wanted);
+    }
     call.writeUnlessNull(call.long(1), old);
   },
 
   kill: (call) =>
-    sendToProcess(call, call.int(0) || PROCESS_ID, signalFromProgram(signalOf(call, 1), SentBy.Kill)),
+    sendToProcess(
+      call,
+      [0, -PROCESS_ID].includes(call.int(0)) ? PROCESS_ID : call.int(0),
+      signalFromProgram(signalOf(call, 1), SentBy.Kill),
+    ),
   tkill: (call) =>
     sendToThread(call, PROCESS_ID, call.int(0), signalFromProgram(signalOf(call, 1), SentBy.ThreadKill)),
   tgkill: (call) =>

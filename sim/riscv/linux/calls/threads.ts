@@ -1,3 +1,4 @@
+import { PAGE_BYTES } from '../../../../hw/cache/operations.js';
 import { Register } from '../../cpu/instruction.js';
 import { hex } from '../../symbols.js';
 import type { Call, Handlers } from '../call.js';
@@ -26,6 +27,10 @@ const Clone = {
   InputOutput: 0x80000000,
 };
 const KNOWN_CLONE_FLAGS = Object.values(Clone).reduce((all, flag) => all | flag);
+/** The sizes of struct clone_args, when it was new and now. */
+const CLONE_ARGUMENTS_BYTES = { first: 64, known: 88 };
+/** It concerns only child processes. */
+const RESET_ON_FORK = 0x40000000;
 /** What a loader exits with when it cannot load a library. */
 const LOADER_FAILED = 127;
 /** By policy. SCHED_FIFO and SCHED_RR have priorities, though a program has not the right to them. */
@@ -38,6 +43,9 @@ const PRIORITIES: Partial<Record<number, { min: number; max: number }>> = {
   6: { min: 0, max: 0 },
 };
 
+const SCHED_DEADLINE = 6;
+
+const scheduled = (call: Call) => call.threadWithId(call.int(0) >= 0 ? call.int(0) : fail('EINVAL'));
 const int32 = (value: number) => ints([value]);
 
 interface CloneArguments {
@@ -69,8 +77,8 @@ function clone(call: Call, { flags, stack, tls, parentIdAddress, childIdAddress 
   if (stack !== 0) child.hart.set(Register.sp, stack);
   if (flags & Clone.SetTls) child.hart.set(Register.tp, tls);
   if (flags & Clone.ChildClearId) child.clearOnExit = childIdAddress;
-  if (flags & Clone.ParentSetId) call.write(parentIdAddress, int32(child.id));
-  if (flags & Clone.ChildSetId) call.write(childIdAddress, int32(child.id));
+  if (flags & Clone.ParentSetId) call.writeIfPossible(parentIdAddress, int32(child.id));
+  if (flags & Clone.ChildSetId) call.writeIfPossible(childIdAddress, int32(child.id));
   child.name = parent.name;
   child.affinity = parent.affinity;
   child.signalMask = parent.signalMask;
@@ -94,11 +102,19 @@ export const threadCalls: Handlers = {
     }),
 
   clone3(call) {
-    if (call.long(1) < 64) fail('EINVAL');
-    const [flags, , childIdAddress, parentIdAddress, , stack, stackBytes, tls] = call.readLongs(
+    if (call.long(1) < CLONE_ARGUMENTS_BYTES.first) fail('EINVAL');
+    if (call.long(1) > PAGE_BYTES) fail('E2BIG');
+    const given = call.read(call.long(0), call.long(1));
+    if (given.subarray(CLONE_ARGUMENTS_BYTES.known).some(Boolean)) fail('E2BIG');
+    const [flags, , childIdAddress, parentIdAddress, exitSignal, stack, stackBytes, tls] = call.readLongs(
       call.long(0),
       8,
     );
+    if (flags & (Clone.ExitSignal | Clone.Detached) || (flags & Clone.Thread && exitSignal !== 0))
+      fail('EINVAL');
+    if ((stack === 0) !== (stackBytes === 0)) fail('EINVAL');
+    if (given.subarray(CLONE_ARGUMENTS_BYTES.first).some(Boolean))
+      return call.unsupported('clone3 with set_tid or cgroup');
     return clone(call, { flags, stack: stack + stackBytes, tls, parentIdAddress, childIdAddress });
   },
 
@@ -112,7 +128,7 @@ export const threadCalls: Handlers = {
       process.scheduler.end(thread);
       if (process.scheduler.threads.size === 0) process.end(process.mainThreadStatus);
     });
-    call.writeUnlessNull(thread.clearOnExit, int32(0));
+    call.writeIfPossible(thread.clearOnExit, int32(0));
   },
 
   exit_group(call) {
@@ -139,7 +155,7 @@ export const threadCalls: Handlers = {
 
   sched_getaffinity(call) {
     const mask = new Uint8Array(maskBytes(call));
-    if (call.int(1) < mask.length) fail('EINVAL');
+    if (call.int(1) >>> 0 < mask.length || call.int(1) % 8 !== 0) fail('EINVAL');
     for (const core of call.threadWithId(call.int(0)).affinity ?? coresOf(call))
       mask[core >> 3] |= 1 << (core & 7);
     call.write(call.long(2), mask);
@@ -159,14 +175,16 @@ export const threadCalls: Handlers = {
   },
 
   // Every thread has the policy SCHED_OTHER, whose only priority is 0.
-  sched_getparam: (call) => call.threadWithId(call.int(0)) && call.write(call.long(1), int32(0)),
-  sched_getscheduler: (call) => call.threadWithId(call.int(0)) && 0,
+  sched_getparam: (call) => scheduled(call) && call.write(call.long(1) || fail('EINVAL'), int32(0)),
+  sched_getscheduler: (call) => scheduled(call) && 0,
 
   sched_setscheduler(call) {
-    const priority = call.read(call.long(2), 4).readInt32LE();
-    const { min, max } = PRIORITIES[call.int(1)] ?? fail('EINVAL');
+    const priority = call.read(call.long(2) || fail('EINVAL'), 4).readInt32LE();
+    const policy = scheduled(call) && call.int(1) & ~RESET_ON_FORK;
+    const { min, max } = (policy === SCHED_DEADLINE ? undefined : PRIORITIES[policy]) ?? fail('EINVAL');
     if (priority < min || priority > max) fail('EINVAL');
-    return call.threadWithId(call.int(0)) && call.int(1) === 0 ? 0 : fail('EPERM');
+    if (min > 0) fail('EPERM');
+    if (policy !== 0) call.refuse('choose SCHED_BATCH or SCHED_IDLE', 'EPERM');
   },
 
   sched_get_priority_max: (call) => PRIORITIES[call.int(0)]?.max ?? fail('EINVAL'),

@@ -1,10 +1,11 @@
 // System calls that move bytes to or from an open file.
+import { EVERY_PROTECTION, Protection } from '../address-space.js';
 import type { Call, Handlers } from '../call.js';
 import { fail, SystemError } from '../errno.js';
 import { type OpenFile, OpenFlag } from '../files/descriptors.js';
 import { Epoll } from '../files/epoll.js';
 import { RegularFile } from '../files/nodes.js';
-import { ALWAYS_POLLED, EventCounter, READABLE, ReadyStream, Stream } from '../files/streams.js';
+import { ALWAYS_POLLED, Device, EventCounter, READABLE, ReadyStream, Stream } from '../files/streams.js';
 import { refreshSharedMappings } from '../mappings.js';
 import { SentBy, signalFromProgram, signalThread, SIGPIPE } from '../signals.js';
 import { longs } from '../structs.js';
@@ -36,17 +37,17 @@ function vectorsOf(call: Call): Vector[] {
 
 function fileFor(call: Call, index: number, use: 'readable' | 'writable', offset?: number): OpenFile {
   const file = call.process.descriptors.get(call.int(index));
-  if (offset !== undefined && file.node instanceof Stream) fail('ESPIPE');
+  if (offset !== undefined && file.node instanceof Stream && !(file.node instanceof Device)) fail('ESPIPE');
   return file[use] ? file : fail('EBADF');
 }
 
-/** How much the buffers can take, so that no more is taken from a file than reaches the program. */
-function roomIn(call: Call, vectors: Vector[]): number {
+/** How much of the buffers can be used, so that no more is taken from a file than reaches the program. */
+function roomIn(call: Call, vectors: Vector[], protection: number = Protection.Write): number {
   let room = 0;
   for (const { address, length } of vectors) {
-    const writable = call.process.space.writableBytes(address, length);
-    room += writable;
-    if (writable < length) return room || fail('EFAULT');
+    const usable = call.process.space.accessibleBytes(address, length, protection);
+    room += usable;
+    if (usable < length) return room || fail('EFAULT');
   }
   return room;
 }
@@ -102,6 +103,7 @@ function put(
   if (node instanceof RegularFile) {
     const start = file.flags & OpenFlag.Append ? node.sizeBytes : (offset ?? file.position);
     node.write(start, bytes);
+    if (bytes.length > 0) call.process.files.noteChange(node);
     refreshSharedMappings(call, node, start, start + bytes.length);
     if (offset === undefined && bytes.length > 0) file.position = start + bytes.length;
     progress?.(bytes.length);
@@ -133,12 +135,14 @@ function put(
 
 function write(call: Call, vectors: Vector[], offset?: number): number | undefined {
   const file = fileFor(call, 0, 'writable', offset);
-  return put(
-    call,
-    file,
-    Buffer.concat(vectors.map(({ address, length }) => call.read(address, length))),
-    offset,
-  );
+  // A file takes what comes before a fault, and a pipe takes nothing.
+  let left = file.node instanceof RegularFile ? roomIn(call, vectors, EVERY_PROTECTION) : Infinity;
+  const pieces = vectors.map(({ address, length }) => {
+    const piece = call.read(address, Math.min(length, left));
+    left -= piece.length;
+    return piece;
+  });
+  return put(call, file, Buffer.concat(pieces), offset);
 }
 
 export const transferCalls: Handlers = {
@@ -155,7 +159,7 @@ export const transferCalls: Handlers = {
     const [offset] = call.long(2) === 0 ? [] : call.readLongs(call.long(2), 1);
     const [from, to] = [fileFor(call, 1, 'readable', offset), fileFor(call, 0, 'writable')];
     const length = Math.min(call.size(3), MAX_TRANSFER_BYTES);
-    if (offset < 0) fail('EINVAL');
+    if (offset < 0 || (to.flags & OpenFlag.Append && !to.node.isPipe)) fail('EINVAL');
     // What is taken from a stream cannot be put back, so it goes only where there is always room.
     if (
       from.node instanceof ReadyStream &&

@@ -16,13 +16,19 @@ export const OpenFlag = {
   Truncate: 0o1000,
   Append: 0o2000,
   NonBlocking: 0o4000,
+  Synchronous: 0o4010000,
   SignalDriven: 0o20000,
+  Direct: 0o40000,
+  LargeFile: 0o100000,
   Folder: 0o200000,
   NoFollow: 0o400000,
+  NoAccessTime: 0o1000000,
   CloseOnExec: 0o2000000,
   PathOnly: 0o10000000,
   Unnamed: 0o20000000,
 } as const;
+
+const Seek = { Data: 3, Hole: 4 };
 
 /** What one open call yields. Duplicated descriptors share it. */
 export class OpenFile {
@@ -52,8 +58,15 @@ export class OpenFile {
   }
 
   seek(offset: number, whence: number): number {
+    if (whence >>> 0 > Seek.Hole) fail('EINVAL');
     if (this.node instanceof Stream) return this.node.isPipe ? fail('ESPIPE') : 0;
-    const origins = [0, this.position, this.node instanceof RegularFile ? this.node.sizeBytes : 0];
+    const sizeBytes = this.node instanceof RegularFile ? this.node.sizeBytes : 0;
+    // As on a file system without holes, the only one is at the end.
+    if (whence >= Seek.Data) {
+      if (offset < 0 || offset >= sizeBytes) fail('ENXIO');
+      return (this.position = whence === Seek.Data ? offset : sizeBytes);
+    }
+    const origins = [0, this.position, sizeBytes];
     const position = origins[whence] + offset;
     return position >= 0 && Number.isSafeInteger(position) ? (this.position = position) : fail('EINVAL');
   }
@@ -95,8 +108,8 @@ export class Descriptors {
     return this.find(descriptor) ?? fail('EBADF');
   }
 
-  files(): OpenFile[] {
-    return [...this.table.values()].map(({ file }) => file);
+  all(): [descriptor: number, file: OpenFile][] {
+    return [...this.table].map(([descriptor, { file }]) => [descriptor, file]);
   }
 
   firstFree(lowest = 0): number {

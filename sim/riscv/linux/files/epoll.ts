@@ -39,8 +39,8 @@ export class Epoll extends Stream {
     );
   }
 
-  watchesFile(descriptor: number, file: OpenFile): boolean {
-    return this.watches.some((watch) => watch.descriptor === descriptor && watch.file === file);
+  eventsWatched(descriptor: number, file: OpenFile): number | undefined {
+    return this.watches.find((watch) => watch.descriptor === descriptor && watch.file === file)?.events;
   }
 
   watch(interest: Interest): void {

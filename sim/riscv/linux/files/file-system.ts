@@ -9,20 +9,30 @@ import {
   FileType,
   Folder,
   type Name,
+  nearestNameOf,
   type Node,
   pathOf,
   PERMISSION_BITS,
   RegularFile,
+  STICKY,
 } from './nodes.js';
+import { GeneratedFile } from './provided.js';
+import { Device } from './streams.js';
 import type { View } from './view.js';
 import { isDots, type Place, type Spot } from './walk.js';
 
 export const MAX_PATH_BYTES = 4096;
 const MAX_WRITTEN_BYTES = 2 ** 30;
 const INHERITED_UMASK = process.umask();
-const STICKY = 0o1000;
 const OWNER = 0o700;
 const SET_ID = 0o6000;
+
+interface Surroundings {
+  warn(text: string): void;
+  /** In cycles. */
+  now(): number;
+  isOpen(node: Node): boolean;
+}
 
 export class FileSystem {
   umask = INHERITED_UMASK;
@@ -35,11 +45,13 @@ export class FileSystem {
   private readonly journal: { change: FileChange; file?: RegularFile }[] = [];
   /** Their owner may lose the right to pass through, so they are saved open, and closed last. */
   private readonly foldersWithNewPermissions = new Set<Folder>();
+  /** Those that have lost their names, and take up room only for as long as they are open. */
+  private readonly scratchFiles = new Set<RegularFile>();
   private writtenBytes = 0;
 
   constructor(
     readonly view: View,
-    private readonly warn: (text: string) => void,
+    private readonly around: Surroundings,
   ) {}
 
   inodeOf(node: Node): number {
@@ -47,13 +59,28 @@ export class FileSystem {
     return this.inodes.get(node)!;
   }
 
+  noteChange(node: Node): void {
+    node.modifiedAt = this.around.now();
+  }
+
   createFile(spot: Spot, mode: number): RegularFile {
-    this.checkChangeable(spot);
-    const permissions = mode & PERMISSION_BITS & ~this.umask;
-    if (permissions & SET_ID) this.refuseSetId();
-    const file = new RegularFile(FileType.Regular | permissions);
-    this.record({ kind: 'create', path: pathOf(spot), permissions, contents: new Uint8Array() }, file);
+    const file = this.newFile(spot, mode);
+    const permissions = file.mode & PERMISSION_BITS;
+    this.record(
+      spot.folder,
+      { kind: 'create', path: pathOf(spot), permissions, contents: new Uint8Array() },
+      file,
+    );
     this.attach(spot, file);
+    return file;
+  }
+
+  /** For O_TMPFILE. */
+  createUnnamedFile(folder: Folder, mode: number): RegularFile {
+    const name = { folder, name: `#${this.lastInode + 1}` };
+    const file = Object.assign(this.newFile(name, mode), { linkCount: 0, formerName: name });
+    this.inodeOf(file);
+    this.scratchFiles.add(file);
     return file;
   }
 
@@ -61,42 +88,42 @@ export class FileSystem {
     if (this.at(spot)) fail('EEXIST');
     this.checkChangeable(spot);
     const permissions = mode & (STICKY | 0o777) & ~this.umask;
-    this.record({ kind: 'createFolder', path: pathOf(spot), permissions: permissions | OWNER });
-    const folder = new Folder(FileType.Folder | permissions, 'inside', spot.folder.mount);
+    this.record(spot.folder, { kind: 'createFolder', path: pathOf(spot), permissions: permissions | OWNER });
+    const folder = new Folder(FileType.Folder | permissions, spot.folder.reach, spot.folder.mount);
+    this.noteChange(folder);
     this.attach(spot, folder);
     this.foldersWithNewPermissions.add(folder);
   }
 
   checkWritable({ spot, node }: Place & { node: Node }): void {
-    if (node instanceof Folder) {
-      if (node.reach !== 'inside') this.view.refuse(node.path, node);
-    } else if (spot) this.checkInside(spot);
-    else if (node instanceof RegularFile && !node.reserve) fail('EACCES');
+    if (node instanceof GeneratedFile) return node.onWrite ? undefined : fail('EACCES');
+    if (node instanceof Folder || spot) {
+      if (!(node instanceof Device)) this.checkInside(spot, node);
+    } else if (node instanceof RegularFile && !node.reserve) fail('EACCES');
     node.checkAccess(Access.Write);
   }
 
   /** Must come before any change to a file's contents. */
   openForWriting(spot: Spot | undefined, file: RegularFile): void {
     this.checkWritable({ spot, node: file });
-    if (spot && !file.reserve)
-      this.record({ kind: 'write', path: pathOf(spot), contents: new Uint8Array() }, file);
+    if (file.origin?.path === this.view.programPath) fail('ETXTBSY');
+    if (!spot || file.reserve) return;
+    this.record(spot.folder, { kind: 'write', path: pathOf(spot), contents: new Uint8Array() }, file);
+    file.reserve = (bytes) => this.reserve(bytes);
   }
 
   setPermissions(node: Node, mode: number): void {
     const permissions = mode & PERMISSION_BITS;
-    const name =
-      node.linkCount > 0
-        ? (node.names.find(({ folder }) => folder.reach === 'inside') ?? node.names.at(0))
-        : undefined;
-    if (node instanceof Folder) {
-      if (node.reach !== 'inside') this.view.refuse(node.path, node);
-    } else if (name) this.checkInside(name);
+    const name = nearestNameOf(node);
+    const folder = node instanceof Folder ? node : name?.folder;
+    if (folder?.reach === 'provided' || (folder === node && folder.provided)) fail('EPERM');
+    if (folder) this.checkInside(name, node);
     // Its remaining names, if it has any, were never looked up and may be anywhere.
-    else if (node.linkCount > 0) fail('EPERM');
+    else if (node.linkCount > 0 && node.origin) fail('EPERM');
     if (!node.owned) fail('EPERM');
     if (permissions & SET_ID & ~node.mode) this.refuseSetId();
     const forNow = node instanceof Folder ? permissions | OWNER : permissions;
-    if (name) this.record({ kind: 'setPermissions', path: pathOf(name), permissions: forNow });
+    if (name) this.record(folder!, { kind: 'setPermissions', path: pathOf(name), permissions: forNow });
     if (node instanceof Folder) this.foldersWithNewPermissions.add(node);
     node.setPermissions(permissions);
   }
@@ -105,7 +132,7 @@ export class FileSystem {
     const node = this.at(spot) ?? fail('ENOENT');
     if (isDots(spot) || spot.endsInSlash) fail(node instanceof Folder ? 'EISDIR' : 'ENOTDIR');
     this.checkRemovable(spot, node, false);
-    this.record({ kind: 'remove', path: pathOf(spot) });
+    this.record(spot.folder, { kind: 'remove', path: pathOf(spot) });
     this.remove(spot, node);
   }
 
@@ -114,7 +141,7 @@ export class FileSystem {
     const node = this.at(spot) ?? fail('ENOENT');
     this.checkRemovable(spot, node, true);
     this.checkEmpty(node);
-    this.record({ kind: 'removeFolder', path: pathOf(spot) });
+    this.record(spot.folder, { kind: 'removeFolder', path: pathOf(spot) });
     this.remove(spot, node);
   }
 
@@ -135,7 +162,7 @@ export class FileSystem {
     else this.checkChangeable(to);
     if (isFolder && from.folder !== to.folder) node.checkAccess(Access.Write);
     if (replaced) this.checkEmpty(replaced);
-    this.record({ kind: 'rename', from: pathOf(from), path: pathOf(to) });
+    this.record(to.folder, { kind: 'rename', from: pathOf(from), path: pathOf(to) });
     if (replaced) this.remove(to, replaced);
     this.detach(from, node);
     this.attach(to, node);
@@ -150,7 +177,7 @@ export class FileSystem {
       return change.kind === 'write' ? [] : [change];
     });
     const closings = [...this.foldersWithNewPermissions]
-      .filter(({ linkCount, mode }) => linkCount > 0 && (mode & OWNER) !== OWNER)
+      .filter(({ linkCount, mode, reach }) => reach === 'inside' && linkCount > 0 && (mode & OWNER) !== OWNER)
       .map(({ path, mode }): FileChange => ({
         kind: 'setPermissions',
         path,
@@ -163,8 +190,12 @@ export class FileSystem {
     return this.view.tree.lookUp(folder, name);
   }
 
-  private checkInside(name: Name): void {
-    if (name.folder.reach !== 'inside') this.view.refuse(pathOf(name), name.folder);
+  /** Fails unless the program may change `node`, which is a folder or has that name, or else the name itself. */
+  private checkInside(name: Name | undefined, node?: Node): void {
+    const folder = node instanceof Folder ? node : name!.folder;
+    // What the host has in a private folder only shows through.
+    if (folder.reach === 'inside' || (folder.reach === 'private' && !node?.origin)) return;
+    this.view.refuse(node instanceof Folder ? node.path : pathOf(name!), folder);
   }
 
   private checkChangeable(name: Name): void {
@@ -172,12 +203,29 @@ export class FileSystem {
     name.folder.checkAccess(Access.Write | Access.Execute);
   }
 
+  private newFile(name: Name, mode: number): RegularFile {
+    this.checkChangeable(name);
+    const permissions = mode & PERMISSION_BITS & ~this.umask;
+    if (permissions & SET_ID) this.refuseSetId();
+    const file = new RegularFile(FileType.Regular | permissions);
+    file.reserve = (bytes) => this.reserve(bytes);
+    this.noteChange(file);
+    return file;
+  }
+
   private checkRemovable(name: Name, node: Node, asFolder: boolean): void {
     this.checkChangeable(name);
     if (name.folder.mode & STICKY && !name.folder.owned && !node.owned) fail('EPERM');
     if (node instanceof Folder !== asFolder) fail(asFolder ? 'ENOTDIR' : 'EISDIR');
     const holdsAllowed = this.view.allowed.some((folder) => isWithin(folder, pathOf(name)));
-    if (holdsAllowed || node.origin?.isMountPoint) fail('EBUSY');
+    const showsThrough = name.folder.reach === 'private' && node.origin;
+    if (
+      holdsAllowed ||
+      showsThrough ||
+      node.origin?.isMountPoint ||
+      (node instanceof Folder && node.provided)
+    )
+      fail('EBUSY');
   }
 
   private checkEmpty(node: Node): void {
@@ -185,37 +233,43 @@ export class FileSystem {
   }
 
   private refuseSetId(): never {
-    this.warn('a program may not make a file set-user-ID or set-group-ID: it got EPERM');
+    this.around.warn('a program may not make a file set-user-ID or set-group-ID: it got EPERM');
     fail('EPERM');
   }
 
-  private record(change: FileChange, file?: RegularFile): void {
+  private record(folder: Folder, change: FileChange, file?: RegularFile): void {
+    if (folder.reach !== 'inside') return;
     // A program can get this deep by relative paths, but changes are saved by absolute ones.
     if (Math.max(change.path.length, change.kind === 'rename' ? change.from.length : 0) >= MAX_PATH_BYTES)
       fail('ENAMETOOLONG');
     this.journal.push({ change, file });
-    if (file) file.reserve = (bytes) => this.reserve(bytes);
   }
 
   private attach({ folder, name }: Name, node: Node): void {
-    folder.entries.set(name, node);
-    node.names.push({ folder, name });
+    this.view.tree.enter(folder, name, node);
+    this.noteChange(folder);
   }
 
   private detach({ folder, name }: Name, node: Node): void {
     folder.entries.set(name, undefined);
+    this.noteChange(folder);
     node.names = node.names.filter((each) => each.folder !== folder || each.name !== name);
   }
 
   private remove(name: Name, node: Node): void {
     node.linkCount--;
+    node.formerName = name;
+    this.noteChange(name.folder);
+    if (node instanceof RegularFile && name.folder.reach === 'private') this.scratchFiles.add(node);
     if (node instanceof Folder) name.folder.entries.set(name.name, undefined);
     else this.detach(name, node);
   }
 
   private reserve(bytes: number): void {
+    for (const file of this.scratchFiles)
+      if (!this.around.isOpen(file) && this.scratchFiles.delete(file)) this.writtenBytes -= file.sizeBytes;
     if (this.writtenBytes + bytes > MAX_WRITTEN_BYTES) {
-      this.warn('the files that a program writes may hold 1 GiB in all: it got ENOSPC for more');
+      this.around.warn('the files that a program writes may hold 1 GiB in all: it got ENOSPC for more');
       fail('ENOSPC');
     }
     this.writtenBytes += bytes;

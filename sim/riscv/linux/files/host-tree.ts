@@ -1,5 +1,13 @@
 // The host's files as a tree of nodes, read as they are asked for.
-import { type BigIntStats, existsSync, lstatSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import {
+  type BigIntStats,
+  existsSync,
+  lstatSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  realpathSync,
+} from 'node:fs';
 import { childPath, hostCanName, toHostPath, toProgramPath } from '../../host/paths.js';
 import { fail, onHost } from '../errno.js';
 import { FileType, Folder, IS_SUPERUSER, Link, Node, type Origin, type Reach, RegularFile } from './nodes.js';
@@ -37,23 +45,50 @@ export class HostTree {
     if (name === '..') return folder.parent;
     if (folder.linkCount === 0) fail('ENOENT');
     if (name.length > MAX_NAME_BYTES) fail('ENAMETOOLONG');
+    if (folder.provided) return this.lookUpCovered(folder, name);
     if (!folder.entries.has(name)) {
       if (!hostCanName(folder.path, name)) fail('EINVAL');
-      const node = folder.origin && this.read(folder, childPath(folder.origin.path, name));
-      node?.names.push({ folder, name });
-      folder.entries.set(name, node);
+      this.enter(folder, name, folder.origin && this.read(folder, childPath(folder.origin.path, name)));
     }
     return folder.entries.get(name);
   }
 
+  enter(folder: Folder, name: string, node: Node | undefined): Node | undefined {
+    node?.names.push({ folder, name });
+    folder.entries.set(name, node);
+    return node;
+  }
+
   /** Sorted, as the host's order is arbitrary. */
   list(folder: Folder): { name: string; node: Node }[] {
-    const { origin, entries } = folder;
-    const onDisk = origin ? onHost(() => readdirSync(toHostPath(origin.path), 'latin1')) : [];
-    return [...new Set([...onDisk, ...entries.keys()])].sort().flatMap((name) => {
-      const node = this.lookUp(folder, name);
-      return node ? [{ name, node }] : [];
-    });
+    const { origin, entries, provided } = folder;
+    const hostPath = provided ? this.reachOf(folder.path) !== 'outside' && folder.path : origin?.path;
+    const onDisk = hostPath ? onHost(() => readdirSync(toHostPath(hostPath), 'latin1')) : [];
+    const shown = onDisk.filter(
+      (name) => !provided || this.reachOf(childPath(folder.path, name)) !== 'outside',
+    );
+    return [...new Set([...shown, ...entries.keys(), ...(provided?.().keys() ?? [])])]
+      .sort()
+      .flatMap((name) => {
+        const node = this.lookUp(folder, name);
+        return node ? [{ name, node }] : [];
+      });
+  }
+
+  private lookUpCovered(folder: Folder, name: string): Node | undefined {
+    const known = folder.entries.get(name);
+    const make = folder.provided!().get(name);
+    // Where a link leads may have changed.
+    if (make) return known && !(known instanceof Link) ? known : this.enter(folder, name, make());
+    if (folder.reach === 'private' ? folder.entries.has(name) : known?.origin) return known;
+    const path = childPath(folder.path, name);
+    const shows = this.reachOf(path) !== 'outside' || (folder.reach === 'private' && this.linksInward(path));
+    return shows ? this.enter(folder, name, this.read(folder, path)) : undefined;
+  }
+
+  private linksInward(path: string): boolean {
+    const onDisk = toHostPath(path);
+    return existsSync(onDisk) && this.reachOf(toProgramPath(realpathSync(onDisk, 'buffer'))) !== 'outside';
   }
 
   private read(parent: Folder, path: string): Node | undefined {

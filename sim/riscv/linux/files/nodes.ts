@@ -11,6 +11,7 @@ export const FileType = {
   Link: 0o120000,
 } as const;
 export const PERMISSION_BITS = 0o7777;
+export const STICKY = 0o1000;
 export const Access = { Execute: 1, Write: 2, Read: 4 } as const;
 
 /** The superuser, whom permissions do not bind. */
@@ -31,12 +32,26 @@ export interface Name {
 
 export const pathOf = ({ folder, name }: Name): string => childPath(folder.path, name);
 
+/** One of a node's names, if possible one by which the program may change it. */
+export const nearestNameOf = ({ names, linkCount }: Node): Name | undefined =>
+  linkCount > 0 ? (names.find(({ folder }) => folder.reach === 'inside') ?? names.at(0)) : undefined;
+
+/** As /proc shows it. */
+export function lastPathOf(node: Node): string {
+  const name = nearestNameOf(node);
+  return name ? pathOf(name) : node.formerName ? `${pathOf(node.formerName)} (deleted)` : '/';
+}
+
 /** As it stands, one of the host's devices, pipes or sockets, which a program can see but not open. */
 export class Node {
   /** Those of its names that have been looked up. */
   names: Name[] = [];
   /** How many names it has. */
   linkCount = 1;
+  /** The last name that it lost. */
+  formerName?: Name;
+  /** The cycle of the last change to its contents. */
+  modifiedAt = 0;
   private permissionsChanged = false;
   private grantedByHost = 0;
 
@@ -73,14 +88,20 @@ export class Node {
 }
 
 /**
- * What a program may do in a folder: anything if it is `inside` an allowed one; read if it is in the `sysroot`; pass
- * through and look at, which realpath() needs, if it is `above` an allowed one; and nothing if it is `outside`.
+ * What a program may do in a folder: anything if it is `inside` an allowed one, or `private`, where nothing is saved;
+ * read if it is in the `sysroot`, or `provided` by swel; pass through and look at, which realpath() needs, if it is
+ * `above` an allowed one; and nothing if it is `outside`.
  */
-export type Reach = 'inside' | 'sysroot' | 'above' | 'outside';
+export type Reach = 'inside' | 'private' | 'sysroot' | 'provided' | 'above' | 'outside';
 
 export class Folder extends Node {
   /** The names looked up so far. It holds undefined where there is nothing, or nothing any more. */
   readonly entries = new Map<string, Node | undefined>();
+  /**
+   * Set if it covers the host's folder of the same path: by name, how to make what it holds now. Of the host's entries
+   * only those show that lead to what the program is allowed.
+   */
+  provided?: () => ReadonlyMap<string, () => Node>;
 
   /** Folders with the same `mount` are in the same mounted file system. */
   constructor(

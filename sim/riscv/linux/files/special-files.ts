@@ -1,66 +1,45 @@
-// The few files of /dev, /proc and /sys that programs need. They describe the simulated machine, not the host.
-import { PAGE_BYTES } from '../../../../hw/cache/operations.js';
-import { toProgramPath } from '../../host/paths.js';
-import { STACK_END_PAGE } from '../address-space.js';
-import { ISA } from '../machine.js';
-import type { Descriptors } from './descriptors.js';
-import { FileType, Link, type Node, RegularFile } from './nodes.js';
-import { ReadyStream } from './streams.js';
+// The folders that every program finds at the root. They describe the simulated machine, not the host.
+import { FileType, Folder, STICKY } from './nodes.js';
+import { procContents, type ProcSubject } from './proc.js';
+import { type Contents, fileOf, folderOf, linkTo } from './provided.js';
+import { Device } from './streams.js';
+import { fail } from '../errno.js';
 
 const MAX_RANDOM_READ_BYTES = 2 ** 25;
 
-/** What the files tell of. */
-interface Subject {
-  readonly context: { readonly cores: number };
-  readonly launch: { readonly path: string };
-  readonly descriptors: Descriptors;
-  readonly space: { readonly stackStartPage: number };
+interface Subject extends ProcSubject {
   randomBytes(length: number): Uint8Array;
 }
 
-const device = (read: (length: number) => Uint8Array) =>
-  new ReadyStream(FileType.Device | 0o666, read, () => {});
-
-function textFile(text: string): RegularFile {
-  const file = new RegularFile(FileType.Regular | 0o444);
-  file.write(0, Buffer.from(text));
-  return file;
+function devices(process: Subject): Contents {
+  const zeros = (length: number) => new Uint8Array(length);
+  const random = (length: number) => process.randomBytes(Math.min(length, MAX_RANDOM_READ_BYTES));
+  return {
+    null: () => new Device(3, () => new Uint8Array()),
+    zero: () => new Device(Device.ZERO, zeros),
+    full: () => new Device(7, zeros, () => fail('ENOSPC')),
+    random: () => new Device(8, random),
+    urandom: () => new Device(9, random),
+    fd: linkTo('/proc/self/fd'),
+    stdin: linkTo('/proc/self/fd/0'),
+    stdout: linkTo('/proc/self/fd/1'),
+    stderr: linkTo('/proc/self/fd/2'),
+  };
 }
 
-export function specialFile(process: Subject, path: string): Node | undefined {
-  const { cores } = process.context;
-  switch (path) {
-    case '/dev/null':
-      return device(() => new Uint8Array());
-    case '/dev/zero':
-      return device((length) => new Uint8Array(length));
-    case '/dev/random':
-    case '/dev/urandom':
-      return device((length) => process.randomBytes(Math.min(length, MAX_RANDOM_READ_BYTES)));
-    case '/dev/stdin':
-      return process.descriptors.get(0).node;
-    case '/dev/stdout':
-      return process.descriptors.get(1).node;
-    case '/dev/stderr':
-      return process.descriptors.get(2).node;
-    case '/proc/self/exe':
-      return new Link(toProgramPath(process.launch.path));
-    case '/proc/self/maps': {
-      // Only the stack, which is what pthread_getattr_np looks for.
-      const [start, end] = [process.space.stackStartPage, STACK_END_PAGE].map((page) =>
-        (page * PAGE_BYTES).toString(16),
-      );
-      return textFile(`${start}-${end} rw-p 00000000 00:00 0 [stack]\n`);
-    }
-    case '/proc/cpuinfo':
-      return textFile(
-        Array.from({ length: cores }, (_, core) => `processor\t: ${core}\nisa\t\t: ${ISA}\n\n`).join(''),
-      );
-    case '/sys/devices/system/cpu/online':
-    case '/sys/devices/system/cpu/possible':
-    case '/sys/devices/system/cpu/present':
-      return textFile(`0-${cores - 1}\n`);
-    default:
-      return undefined;
-  }
+function privateFolder(): Folder {
+  const folder = new Folder(FileType.Folder | STICKY | 0o777, 'private', {});
+  folder.provided = () => new Map();
+  return folder;
+}
+
+export function specialFolders(process: Subject): Contents {
+  const cores = fileOf(() => `0-${process.context.cores - 1}\n`);
+  const cpu = folderOf(() => ({ online: cores, possible: cores, present: cores }));
+  return {
+    dev: folderOf(() => devices(process)),
+    proc: folderOf(() => procContents(process)),
+    sys: folderOf(() => ({ devices: folderOf(() => ({ system: folderOf(() => ({ cpu })) })) })),
+    tmp: privateFolder,
+  };
 }

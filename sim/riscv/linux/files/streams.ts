@@ -83,6 +83,20 @@ export class ReadyStream extends Stream {
   }
 }
 
+/** One of Linux's memory devices. */
+export class Device extends ReadyStream {
+  static readonly MAJOR = 1;
+  static readonly ZERO = 5;
+
+  constructor(
+    readonly minor: number,
+    source: (length: number) => Uint8Array,
+    sink: (bytes: Uint8Array) => void = () => {},
+  ) {
+    super(FileType.Device | 0o666, source, sink);
+  }
+}
+
 export class PipeEnd extends Stream {
   private other: PipeEnd = this;
 

@@ -119,6 +119,19 @@ static void refusals(void) {
   error_of(setrlimit(RLIMIT_AS, &(struct rlimit){1 << 20, 1 << 20}));
   error_of(fchmod(file, 04755));
   error_of(open("/proc/cpuinfo", O_WRONLY));
+  int ends[2];
+  error_of(pipe2(ends, O_DIRECT));
+  error_of(renameat2(AT_FDCWD, "file", AT_FDCWD, "file", RENAME_EXCHANGE));
+  error_of(sigaltstack(&(stack_t){page, 1 << 31, 4096}, NULL));
+  error_of(sched_setscheduler(0, SCHED_BATCH, &(struct sched_param){0}));
+  error_of(syscall(SYS_ioctl, file, 0x5460, ends));
+  error_of(syscall(SYS_ioctl, 0, 0x541b, ends));
+  error_of(open("/dev/stdout", O_RDWR));
+  error_of((long)mremap(page, 0, 4096, MREMAP_MAYMOVE));
+  error_of((long)mmap(NULL, 4096, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS | MAP_HUGETLB, -1, 0));
+  error_of(setrlimit(RLIMIT_MEMLOCK, &(struct rlimit){0, 0}));
+  error_of(open("/proc/self/smaps", O_RDONLY));
+  error_of(*(volatile char *)mmap(NULL, 4096, PROT_READ, MAP_PRIVATE, file, 0) + write(file, "x", 1));
 }
 
 static void *die_holding(void *mutex) { return pthread_mutex_lock(mutex), hot_counter[0] = 1, count_to(2000), NULL; }
@@ -219,6 +232,15 @@ static void try_paths(void) {
   }
 }
 
+/* Takes far more room than files may have, but never at once. */
+static void many_scratch_files(void) {
+  for (int i = 0; i < 20; i++) {
+    FILE *file = tmpfile();
+    if (ftruncate(fileno(file), 100 << 20) != 0) perror("ftruncate");
+    fclose(file);
+  }
+}
+
 static void sum_input(void) {
   unsigned long hash = 0, reads = 0;
   static unsigned char block[50000];
@@ -243,6 +265,7 @@ static const struct {
     SCENE(pinned),     SCENE(by_clone3),      SCENE(try_paths),      SCENE(sum_input),    SCENE(prompt),
     SCENE(deep),       SCENE(deep_thread),    SCENE(blocked_pipe),   SCENE(refusals),     SCENE(dead_owner),
     SCENE(extensions), SCENE(plug_ins),       SCENE(wild_string),    SCENE(flushes),
+    SCENE(many_scratch_files),
 };
 
 int main(int argc, char **argv) {
