@@ -21,6 +21,8 @@ const LONGEST_RUN_CYCLES = 2 ** 30;
 export interface EngineOptions extends SimulatorOptions {
   /** A module of fewer operations is merged into its parent. This affects speed only. */
   readonly smallestUnitWords?: number;
+  /** A module of more is compiled in linear time, to slower code. */
+  readonly mostAnalysedWords?: number;
 }
 
 export interface Direct {
@@ -46,10 +48,10 @@ export class Engine implements Simulator {
     readonly top: Definition,
     options: EngineOptions = {},
   ) {
-    const { watch = {}, smallestUnitWords = 200 } = options;
+    const { watch = {}, smallestUnitWords = 200, mostAnalysedWords = 20_000 } = options;
     this.program = programFor(
       top,
-      { watched: new Set(Object.keys(watch)), smallestUnitWords },
+      { watched: new Set(Object.keys(watch)), smallestUnitWords, mostAnalysedWords },
       options.store,
     );
     const { module, image, bytes } = this.program;

@@ -1,8 +1,7 @@
 // Finds a netlist's compiled program: in this process, in the caller's store, or else by compiling it.
 import type { Definition } from '../../hw/hdl/netlist.js';
 import { instancesOf } from '../../hw/hdl/traverse.js';
-import { compile } from './compile/compile.js';
-import type { LoweringOptions } from './compile/lower.js';
+import { compile, type CompileOptions } from './compile/compile.js';
 import type { InstanceState, Program, Span } from './compile/program.js';
 import { fingerprint } from './fingerprint.js';
 
@@ -35,9 +34,13 @@ function load(top: Definition, program: Program): LoadedProgram {
 }
 
 /** A netlist must not change once it has been simulated. */
-export function programFor(top: Definition, options: LoweringOptions, store?: ProgramStore): LoadedProgram {
+export function programFor(top: Definition, options: CompileOptions, store?: ProgramStore): LoadedProgram {
   const known = programs.get(top) ?? new Map<string, LoadedProgram>();
-  const key = JSON.stringify([options.smallestUnitWords, ...[...options.watched].sort()]);
+  const key = JSON.stringify([
+    options.smallestUnitWords,
+    options.mostAnalysedWords,
+    ...[...options.watched].sort(),
+  ]);
   const make = () => compile(top, options);
   const program = known.get(key) ?? load(top, store ? store.find(fingerprint(top, key), make) : make());
   programs.set(top, known.set(key, program));

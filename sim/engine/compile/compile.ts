@@ -9,37 +9,39 @@ import { lower, type LoweringOptions } from './lower.js';
 import { partition, type Plan } from './partition.js';
 import { programOf, type Program } from './program.js';
 import { dropUnreadOutlets } from './prune.js';
+import { isUnwieldy } from './sequence.js';
 import { TableSpace } from './tables.js';
 import { tabulate } from './tabulate.js';
 import { Phase, PHASES, unitsOf, type Unit } from './unit.js';
 
-export function compile(top: Definition, options: LoweringOptions): Program {
+export interface CompileOptions extends LoweringOptions {
+  readonly mostAnalysedWords: number;
+}
+
+export function compile(top: Definition, options: CompileOptions): Program {
+  const unit = lower(top, options);
+  dropUnreadOutlets(unit);
+  const tables = new TableSpace(HEADER.bytes);
   const plans = new Map<Unit, Plan>();
-  const indices = new Map<Plan, (number | undefined)[]>();
+  for (const each of unitsOf(unit)) {
+    const unwieldy = each.actions.some((actions) => isUnwieldy(actions, options.mostAnalysedWords));
+    if (!unwieldy) tabulate(each, tables);
+    plans.set(each, partition(each, unwieldy));
+  }
+  const linked = link(top, unit, tables, plans);
+
   const routines: Routine[] = [];
   const addRoutine = (plan: Plan, phase: Phase) => {
     if (plan.phaseBits[phase] === 0n) return undefined;
     const name = `${plan.unit.name}.${Object.keys(Phase)[phase].toLowerCase()}`;
-    return emitPhase(plan, phase, (code, task) => {
+    return emitPhase(plan, phase, linked.hostOnly, (code, task) => {
       routines.push({ name: task ? `${name}.task${plan.tasks.indexOf(task)}` : name, code });
       return KERNEL.count + routines.length - 1;
     });
   };
-  const planOf = (each: Unit): Plan => {
-    const known = plans.get(each);
-    if (known) return known;
-    const plan = partition(each);
-    plans.set(each, plan);
-    indices.set(
-      plan,
-      PHASES.map((phase) => addRoutine(plan, phase)),
-    );
-    return plan;
-  };
-  const unit = lower(top, options);
-  dropUnreadOutlets(unit);
-  const tables = new TableSpace(HEADER.bytes);
-  for (const each of unitsOf(unit)) tabulate(each, tables);
-  const linked = link(top, unit, tables, planOf, (plan, phase) => indices.get(plan)![phase]);
-  return programOf(top, linked, encodeModule([...kernel(linked), ...routines]));
+  const numbers = new Map(
+    [...plans.values()].map((plan) => [plan, PHASES.map((phase) => addRoutine(plan, phase))]),
+  );
+  const groups = linked.groups.map((group) => ({ ...group, routines: numbers.get(group.plan)! }));
+  return programOf(top, linked, encodeModule([...kernel({ ...linked, groups }), ...routines]));
 }

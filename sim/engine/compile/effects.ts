@@ -35,6 +35,8 @@ export interface Effect {
   readonly outlet?: Outlet;
   /** An update that all but always changes its place, and so wakes the readers without comparing. */
   readonly changes?: boolean;
+  /** For an update of a register: its word as the guard knows it. */
+  readonly before?: Word;
 }
 
 /** Effects that stay together and in order, such as all the updates of one register. */

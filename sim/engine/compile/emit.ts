@@ -1,7 +1,7 @@
 // The code of one task.
 import type { Effect, Outlet } from './effects.js';
 import { BASE, Expressions, isInline, typeOf } from './expressions.js';
-import { EVENT, HEADER, SENT, UPDATE } from './layout.js';
+import { BLOCK, EVENT, HEADER, SENT, UPDATE } from './layout.js';
 import type { Plan, Task } from './partition.js';
 import type { Statement, Value } from './schedule.js';
 import { I32, I64, type Code } from '../../wasm/code.js';
@@ -24,6 +24,7 @@ export class TaskEmitter {
     private readonly code: Code,
     private readonly plan: Plan,
     private readonly deferred: ReadonlySet<Place>,
+    private readonly hostOnly: ReadonlySet<Outlet>,
   ) {
     this.values = new Expressions(code);
     [this.now, this.next] = [code.local(I64), code.local(I64)];
@@ -44,6 +45,7 @@ export class TaskEmitter {
       if (statement.kind === 'effect') {
         const { effect, args } = statement;
         if (effect.place) this.write(effect, effect.place, args, sure);
+        else if (effect.outlet && this.hostOnly.has(effect.outlet)) this.show(effect.outlet, args);
         else if (effect.outlet) this.send(effect, effect.outlet, args);
         else this.probe(effect, args);
       } else if (statement.kind === 'if') {
@@ -51,7 +53,8 @@ export class TaskEmitter {
         const { test, ifTrue, ifFalse } = statement;
         const otherwise = ifFalse.length > 0 ? () => this.statements(ifFalse, task, sure) : undefined;
         values.push(test).if(() => this.statements(ifTrue, task, sure), otherwise);
-      } else if (statement.kind === 'move') {
+      } else if (statement.kind === 'keep') values.keep(statement.word);
+      else if (statement.kind === 'move') {
         if (statement.from) values.push(statement.from);
         else code.constant(I32, 0);
         values.assign(statement.to);
@@ -60,6 +63,7 @@ export class TaskEmitter {
         values.assign(statement.value);
       }
     }
+    for (const statement of statements) if (statement.kind === 'keep') values.release(statement.word);
     this.wakeReaders();
   }
 
@@ -122,18 +126,30 @@ export class TaskEmitter {
     });
   }
 
-  private send({ offset }: Effect, { listener }: Outlet, args: readonly Value[]): void {
+  /** No logic reads the outlet, so it can change at once. */
+  private show({ listener }: Outlet, [value]: readonly Value[]): void {
     const { code, values } = this;
-    const type = typeOf(args[0].word);
+    const operand = this.operand[I64];
+    values.push(value, I64).set(operand);
+    code.constant(I32, HEADER.host).get(BASE).load(I64, listener).get(operand).op(I64, 'xor');
+    code.constant(I32, HEADER.host).load(I64, BLOCK.awake).op(I64, 'or').store(I64, BLOCK.awake);
+    code.get(BASE).get(operand).store(I64, listener);
+  }
+
+  private send({ offset }: Effect, { listener }: Outlet, [value, last]: readonly Value[]): void {
+    const { code, values } = this;
+    const type = typeOf(value.word);
     const operand = this.operand[type];
-    this.append(HEADER.nextSent, (sent) => {
-      code.get(sent);
-      values.push(args[0]).tee(operand).convert(type, I64).store(I64, SENT.value);
-      code.get(sent).get(BASE).with(I32, 'add', listener).store(I32, SENT.listener);
-      code.get(sent).constant(I32, offset).store(I32, SENT.offset);
-      code.constant(I32, SENT.bytes);
-      if (args.length > 1) values.push(args[1]).get(operand).op(type, 'ne').op(I32, 'mul');
-    });
+    const post = () =>
+      this.append(HEADER.nextSent, (sent) => {
+        code.get(sent).get(operand).convert(type, I64).store(I64, SENT.value);
+        code.get(sent).get(BASE).with(I32, 'add', listener).store(I32, SENT.listener);
+        code.get(sent).constant(I32, offset).store(I32, SENT.offset);
+        code.constant(I32, SENT.bytes);
+      });
+    values.push(value).set(operand);
+    if (last) values.push(last).get(operand).op(type, 'ne').if(post);
+    else post();
   }
 
   /** `fill` gets the local with the end of a list, and leaves on the stack how many bytes it has added there. */

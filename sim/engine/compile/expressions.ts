@@ -15,6 +15,8 @@ export const isInline = ({ word, args, uses }: Value): boolean =>
 
 export class Expressions {
   private readonly held = new Map<Value, { local: number; usesLeft: number }>();
+  /** The locals with the old values of registers. */
+  private readonly kept = new Map<Word, number>();
   /** Compiling a function takes time in proportion to its locals times its branches, so locals are reused. */
   private readonly spare = { [I32]: [] as number[], [I64]: [] as number[] };
 
@@ -29,6 +31,18 @@ export class Expressions {
       this.held.set(value, home);
     }
     this.code.set(home.local);
+  }
+
+  keep(word: Word): void {
+    const type = typeOf(word);
+    const local = this.spare[type].pop() ?? this.code.local(type);
+    this.code.get(BASE).load(type, word.low).set(local);
+    this.kept.set(word, local);
+  }
+
+  release(word: Word): void {
+    this.spare[typeOf(word)].push(this.kept.get(word)!);
+    this.kept.delete(word);
   }
 
   /** Counts as one of the value's uses. */
@@ -55,7 +69,7 @@ export class Expressions {
       case 'base':
         return code.get(BASE);
       case 'load':
-        return this.push(a).load(type, low);
+        return this.kept.has(word) ? code.get(this.kept.get(word)!) : this.push(a).load(type, low);
       case 'not':
         return this.push(a).with(type, 'xor', maskOf(width));
       case 'eq':

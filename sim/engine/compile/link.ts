@@ -7,7 +7,7 @@ import type { Plan } from './partition.js';
 import type { TableSpace } from './tables.js';
 import { Phase, PHASES, type Driver, type Unit } from './unit.js';
 import type { Vector } from './vectors.js';
-import { storedBytes, WORD_BYTES, wordsIn, type Place } from './words.js';
+import { storedBytes, WORD_BITS, WORD_BYTES, wordsIn, type Place } from './words.js';
 
 const CACHE_LINE_BYTES = 64;
 export const MOST_BYTES = 2 ** 31 - 2 ** 16;
@@ -40,12 +40,17 @@ export interface Copy {
   readonly wakes: readonly Wake[];
 }
 
-type Source = { readonly constant: Vector } | { readonly copies: Copy[] };
+type Source = { readonly constant: Vector } | { readonly copies: Copy[]; readonly origin?: [Site, Outlet] };
 
 const NOBODY: Wake = { base: HEADER.host, tasks: 0n, bitWord: HEADER.host, bit: 0n, phase: Phase.Clock };
 const HOST: Wake = { ...NOBODY, tasks: 1n };
 
-export interface Linked extends KernelLayout {
+type PlacedGroup = Omit<Group, 'routines'> & { readonly plan: Plan };
+
+export interface Linked extends Omit<KernelLayout, 'groups'> {
+  readonly groups: readonly PlacedGroup[];
+  /** Outlets of one word that only the host reads. It finds them in the block, in place of their first listeners. */
+  readonly hostOnly: ReadonlySet<Outlet>;
   /** Parents first. */
   readonly sites: readonly Site[];
   /** Each input has at least one. */
@@ -63,9 +68,8 @@ export const link = (
   top: Definition,
   unit: Unit,
   tables: TableSpace,
-  planOf: (unit: Unit) => Plan,
-  routineOf: Linker['routineOf'],
-): Linked => new Linker(planOf, routineOf).link(top, unit, tables);
+  plans: ReadonlyMap<Unit, Plan>,
+): Linked => new Linker(plans).link(top, unit, tables);
 
 const instancesIn = (unit: Unit): Unit[] => [
   unit,
@@ -99,15 +103,25 @@ function wakesOf(site: Site, bits: bigint): Wake[] {
   });
 }
 
+/** Call once the inlets are connected, and before the host is. */
+function hostOnlyOutlets(sites: readonly Site[], outputs: readonly Source[]): Set<Outlet> {
+  const shown = new Set(outputs.map((source) => 'copies' in source && source.copies));
+  const found = new Set(sites.flatMap(({ outlets }) => [...outlets.keys()]));
+  for (const { plan, outlets } of sites)
+    for (const outlet of plan.unit.outlets) {
+      const copies = outlets.get(outlet);
+      if (outlet.width > WORD_BITS || !copies || copies.length > 0 || !shown.has(copies))
+        found.delete(outlet);
+    }
+  return found;
+}
+
 class Linker {
   private end = 0;
   private readonly contents = new Map<number, number>();
   private readonly sites: Site[] = [];
 
-  constructor(
-    private readonly planOf: (unit: Unit) => Plan,
-    readonly routineOf: (plan: Plan, phase: Phase) => number | undefined,
-  ) {}
+  constructor(private readonly plans: ReadonlyMap<Unit, Plan>) {}
 
   link(top: Definition, unit: Unit, { tables, end }: TableSpace): Linked {
     const { sites } = this;
@@ -125,12 +139,20 @@ class Linker {
         if (readers)
           this.connect(source(), { address: site.base + inlet.offset, wakes: wakesOf(site, readers) });
       }
-    const outputs = top.outputs.map(({ width }) => this.room(width));
-    outputs.forEach((address, i) =>
-      this.connect(this.resolve(root, unit.outputs[i]), { address, wakes: [HOST] }),
-    );
+    const sources = unit.outputs.map((driver) => this.resolve(root, driver));
+    const hostOnly = hostOnlyOutlets(sites, sources);
+    const outputs = top.outputs.map(({ width }, i) => {
+      const source = sources[i];
+      const [site, outlet] = ('origin' in source && source.origin) || [];
+      if (site && outlet && hostOnly.has(outlet)) return site.base + outlet.listener;
+      const address = this.room(width);
+      this.connect(source, { address, wakes: [HOST] });
+      return address;
+    });
     top.inputs.forEach(({ width }, i) => this.fill(inputs[i], width));
-    for (const site of working) for (const outlet of site.plan.unit.outlets) this.listListeners(site, outlet);
+    for (const site of working)
+      for (const outlet of site.plan.unit.outlets)
+        if (!hostOnly.has(outlet)) this.listListeners(site, outlet);
 
     const image = new Int32Array(this.allocate(0) / 4);
     const effects = working.flatMap(({ plan }) => plan.tasks.flatMap((task) => task.runs.flat()));
@@ -155,6 +177,7 @@ class Linker {
       inputs,
       outputs,
       wakeAll,
+      hostOnly,
       image,
       bytes: this.end,
       groups,
@@ -186,7 +209,7 @@ class Linker {
   }
 
   private instantiate(unit: Unit, prefix: string): Site {
-    const plan = this.planOf(unit);
+    const plan = this.plans.get(unit)!;
     const base = this.allocate(unit.blockBytes);
     const site: Site = {
       prefix,
@@ -216,17 +239,17 @@ class Linker {
     if ('constant' in driver) return driver;
     const copies = site.outlets.get(driver.outlet) ?? [];
     site.outlets.set(driver.outlet, copies);
-    return { copies };
+    return { copies, origin: [site, driver.outlet] };
   }
 
-  private enlist(members: readonly Site[], busy: number): Group {
+  private enlist(members: readonly Site[], busy: number): PlacedGroup {
     const blocks = this.allocate(4 * members.length);
     members.forEach((site, i) => {
       [site.bitWord, site.bit] = [busy, 1n << BigInt(i)];
       this.write64(site.base + BLOCK.bit, site.bit);
       this.contents.set(site.base + BLOCK.bitWord, busy).set(blocks + 4 * i, site.base);
     });
-    return { busy, blocks, routines: PHASES.map((phase) => this.routineOf(members[0].plan, phase)) };
+    return { busy, blocks, plan: members[0].plan };
   }
 
   private connect(source: Source, copy: Copy): void {

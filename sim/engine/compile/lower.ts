@@ -199,7 +199,7 @@ class Lowering {
           const changes = surelyDiffers(value, before);
           return [
             ...this.ports.sendsFor(current, before, assignment),
-            { kind: 'update', guard, args: [words.base, value], offset: current.low, place, changes },
+            { kind: 'update', guard, args: [words.base, value], offset: current.low, place, changes, before },
           ];
         }),
       ),

@@ -2,7 +2,7 @@
 import { cluster } from './clusters.js';
 import { triggersOf, type Action, type Effect } from './effects.js';
 import { piecesOf, type Piece } from './pieces.js';
-import { inSequence, isUnwieldy } from './sequence.js';
+import { inSequence } from './sequence.js';
 import { Phase, PHASES, type Unit } from './unit.js';
 import { coneOf, WORD_BITS, type Place, type Word } from './words.js';
 
@@ -16,6 +16,7 @@ export interface Task {
 
 export interface Plan {
   readonly unit: Unit;
+  readonly unwieldy: boolean;
   /** In the order in which they run. */
   readonly tasks: readonly Task[];
   /** The bits of the tasks that read each place. */
@@ -29,7 +30,7 @@ const MOST_SETTLING_TASKS = 16;
 /** Clustering takes cubic time. */
 const MOST_PIECES = 2000;
 
-export function partition(unit: Unit): Plan {
+export function partition(unit: Unit, unwieldy: boolean): Plan {
   const tasks: Task[] = [];
   const readers = new Map<Place, bigint>();
   const phaseBits = PHASES.map(() => 0n);
@@ -47,13 +48,13 @@ export function partition(unit: Unit): Plan {
   if (unit.refresh.length > 0) add(Phase.Up, inSequence([unit.refresh], 1), false);
   for (const phase of PHASES) {
     const most = phase === Phase.Clock ? WORD_BITS - tasks.length : MOST_SETTLING_TASKS;
-    add(phase, tasksOf(unit.actions[phase], most), true);
+    add(phase, tasksOf(unit.actions[phase], most, unwieldy), true);
   }
-  return { unit, tasks, readers, phaseBits };
+  return { unit, unwieldy, tasks, readers, phaseBits };
 }
 
-function tasksOf(actions: readonly Action[], most: number): Piece[][][] {
-  const pieces = isUnwieldy(actions) ? undefined : piecesOf(actions);
+function tasksOf(actions: readonly Action[], most: number, unwieldy: boolean): Piece[][][] {
+  const pieces = unwieldy ? undefined : piecesOf(actions);
   if (!pieces || pieces.length > MOST_PIECES) return inSequence(actions, most);
   return readersFirst(cluster(pieces, most)).map((group) => [group]);
 }

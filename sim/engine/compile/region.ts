@@ -105,3 +105,11 @@ export const valueUnder = (guard: readonly Condition[], word: Word): bigint | un
     guard.reduce<Fact | undefined>((facts, { test, value }) => learn(facts, test, value), undefined),
     word,
   );
+
+/** The words whose values the condition settles. */
+export function factsOf({ test, value }: Condition): [Word, bigint][] {
+  const facts: [Word, bigint][] = [];
+  for (let fact = learn(undefined, test, value); fact; fact = fact.earlier)
+    facts.push([fact.word, fact.value]);
+  return facts;
+}

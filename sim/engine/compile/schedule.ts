@@ -14,6 +14,8 @@ export interface Value {
 
 export type Statement =
   | { readonly kind: 'compute'; readonly value: Value }
+  /** Loads a register's word. The rest of the block reads that copy. */
+  | { readonly kind: 'keep'; readonly word: Word }
   | { readonly kind: 'move'; readonly to: Value; readonly from: Value | undefined }
   | { readonly kind: 'effect'; readonly effect: Effect; readonly args: readonly Value[] }
   | {
@@ -38,6 +40,13 @@ interface Computed {
 
 export function schedule(effects: readonly Effect[]): Statement[] {
   return new Scheduler(place(effects)).statements();
+}
+
+/** The statements after which `value`, which is `word`, can be used once. */
+export function scheduleValue(word: Word): { statements: Statement[]; value: Value } {
+  const statements = schedule([{ kind: 'event', guard: [], args: [word], offset: 0 }]);
+  const use = statements.pop() as Extract<Statement, { kind: 'effect' }>;
+  return { statements, value: use.args[0] };
 }
 
 class Scheduler {

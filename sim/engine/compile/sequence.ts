@@ -5,20 +5,19 @@ import { coneOf, type Place, type Word } from './words.js';
 
 /** The analyses recurse once for each level of logic, and take quadratic time. */
 const MOST_LEVELS = 400;
-const MOST_WORDS = 20_000;
 const MOST_ACTIONS = 1500;
 const MOST_EFFECTS = 5000;
 /** Words and effects. */
 const RUN_LENGTH = 64;
 
-export function isUnwieldy(actions: readonly Action[]): boolean {
+export function isUnwieldy(actions: readonly Action[], mostWords: number): boolean {
   const effects = actions.flat();
   if (actions.length > MOST_ACTIONS || effects.length > MOST_EFFECTS) return true;
   const words = coneOf(wordsOf(effects));
   const levels = new Map<Word, number>();
   for (const word of words)
     levels.set(word, 1 + word.args.reduce((most, arg) => Math.max(most, levels.get(arg)!), 0));
-  return words.length > MOST_WORDS || [...levels.values()].some((level) => level > MOST_LEVELS);
+  return words.length > mostWords || [...levels.values()].some((level) => level > MOST_LEVELS);
 }
 
 /** At most `most` tasks in the order in which they run, each a list of runs. An action stays within one task. */

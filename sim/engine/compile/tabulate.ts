@@ -1,6 +1,6 @@
 // Replaces logic that decodes a few narrow words, such as a state and an event, by look-ups.
 import { wordsOf, type Action, type Condition, type Effect } from './effects.js';
-import { isUnwieldy } from './sequence.js';
+import { subjectsOf } from './specialise.js';
 import { bitsOf, ENTRY_BITS, Table, type Keys, type TableSpace } from './tables.js';
 import { PHASES, type Unit } from './unit.js';
 import { coneOf, isConstant, type Word } from './words.js';
@@ -24,7 +24,6 @@ function join(sets: readonly (Keys | undefined)[]): Keys | undefined {
 const nameOf = (keys: Keys) => keys.map(({ id }) => id).join();
 
 export function tabulate(unit: Unit, space: TableSpace): void {
-  if (unit.actions.some(isUnwieldy)) return;
   const tabulator = new Tabulator(unit, space);
   for (const phase of PHASES) unit.actions[phase] = tabulator.actions(unit.actions[phase]);
 }
@@ -39,10 +38,14 @@ class Tabulator {
     private readonly unit: Unit,
     private readonly space: TableSpace,
   ) {
-    for (const word of coneOf(wordsOf(unit.actions.flat(2)))) {
+    const effects = unit.actions.flat(2);
+    const cone = coneOf(wordsOf(effects));
+    // Tasks are compiled apart for its values, which would not simplify a look-up.
+    const [phase] = subjectsOf(effects, cone);
+    for (const word of cone) {
       const { op, width, args } = word;
       const computed = op !== 'load' && op !== 'base' && width <= ENTRY_BITS;
-      const mayBeKey = width >= KEY_BITS.least && width <= KEY_BITS.most;
+      const mayBeKey = width >= KEY_BITS.least && width <= KEY_BITS.most && word !== phase;
       const keys = computed ? join(args.map((arg) => this.keys.get(arg))) : undefined;
       this.keys.set(word, keys ?? (mayBeKey ? [word] : undefined));
     }

@@ -1,13 +1,10 @@
 import fc from 'fast-check';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { instancesOf, signalsOf } from '../../../hw/hdl/traverse.js';
-import { isUnwieldy } from '../../../sim/engine/compile/sequence.js';
 import { Engine } from '../../../sim/engine/engine.js';
 import { Interpreter } from '../../../sim/engine/interpreter.js';
 import { AssertionFailure } from '../../../sim/engine/simulator.js';
 import { buildDesign, play, recipes, REPORT } from '../../support/random-netlist.js';
-
-vi.mock('../../../sim/engine/compile/sequence.js', { spy: true });
 
 // For a long campaign: SWEL_RANDOM_RUNS=5000 SWEL_RANDOM_SEED=2 npx vitest run test/sim/engine/random.test.ts
 const seed = Number(process.env.SWEL_RANDOM_SEED ?? 1);
@@ -77,23 +74,25 @@ describe(`random designs (seed ${seed})`, () => {
     ...recipe,
     modules: recipe.modules.map((each) => ({ ...each, moore: true })),
   });
+  const UNITS = { smallestUnitWords: 0 };
   const nested = recipes().filter(({ modules }) => modules.length > 1);
   test.each([
-    ['every possible module a unit', recipes(), 0, 1],
-    ['units within units', nested.map(allMoore), 0, 1],
-    ['small modules merged', nested, undefined, 0.5],
-    ['modules large enough for many tasks', recipes({ stepsPerModule: 150 }), 0, 0.15],
-    ['logic cut into runs, as if it were too large', recipes({ stepsPerModule: 80 }), 0, 0.15],
-  ])('the engine does what the interpreter does, with %s', (name, designs, smallestUnitWords, share) => {
-    vi.mocked(isUnwieldy).mockReset();
-    if (name.includes('too large')) vi.mocked(isUnwieldy).mockReturnValue(true);
+    ['every possible module a unit', recipes(), UNITS, 1],
+    ['units within units', nested.map(allMoore), UNITS, 1],
+    ['small modules merged', nested, {}, 0.5],
+    ['modules large enough for many tasks', recipes({ stepsPerModule: 150 }), UNITS, 0.15],
+    [
+      'logic cut into runs, as if it were too large',
+      recipes({ stepsPerModule: 80 }),
+      { ...UNITS, mostAnalysedWords: 0 },
+      0.15,
+    ],
+  ])('the engine does what the interpreter does, with %s', (name, designs, options, share) => {
     const numRuns = Math.ceil(share * runs);
     let cycles = 0;
     const agrees = (recipe) => {
       const top = buildDesign(recipe);
-      const [engine, reference] = [Engine, Interpreter].map((each) =>
-        watched(each, top, { smallestUnitWords }),
-      );
+      const [engine, reference] = [Engine, Interpreter].map((each) => watched(each, top, options));
       for (const [i, move] of recipe.moves.entries()) {
         if (!('cycles' in move)) for (const { simulator } of [engine, reference]) play(simulator, move);
         else if (advanceBoth(engine, reference, move.cycles)) cycles += move.cycles;
@@ -109,7 +108,6 @@ describe(`random designs (seed ${seed})`, () => {
   });
 
   test('a second engine carries on from a snapshot as the first does', () => {
-    vi.mocked(isUnwieldy).mockReset();
     const carriesOn = (recipe) => {
       const top = buildDesign(recipe);
       const [first, second] = [new Engine(top), new Engine(top)];
