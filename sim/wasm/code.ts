@@ -43,7 +43,7 @@ export function unsigned(value: number, bytes: number[] = []): number[] {
 }
 
 /** Instructions for one function. A block's contents are given as a callback. */
-export class Code {
+export class FunctionBuilder {
   readonly bytes: number[] = [];
   readonly locals: Type[];
   /** How many blocks are open. */

@@ -1,6 +1,6 @@
 // Puts functions together as a WebAssembly module.
 import { MAX_WASM_PAGES } from './arena.js';
-import { unsigned, type Code, type Type } from './code.js';
+import { unsigned, type FunctionBuilder, type Type } from './code.js';
 
 export interface Signature {
   readonly parameters: readonly Type[];
@@ -10,7 +10,7 @@ export interface Signature {
 export interface Routine {
   /** Profilers show it. */
   readonly name: string;
-  readonly code: Code;
+  readonly code: FunctionBuilder;
   readonly exported?: boolean;
 }
 
@@ -18,7 +18,7 @@ const sized = (bytes: readonly number[]) => unsigned(bytes.length).concat(bytes)
 const list = (items: readonly number[][]) => unsigned(items.length).concat(...items);
 const text = (name: string) => sized([...Buffer.from(name)]);
 const encodeType = ({ parameters, results }: Signature) => [0x60, ...sized(parameters), ...sized(results)];
-const encodeBody = ({ locals, parameters, bytes }: Code) =>
+const encodeBody = ({ locals, parameters, bytes }: FunctionBuilder) =>
   sized(list(locals.slice(parameters.length).map((type) => [1, type])).concat(bytes, 0x0b));
 
 /** It imports an arena's memory as `env.memory`, and `imports` from `env`. Those are numbered before the routines. */

@@ -1,5 +1,5 @@
 // The function that runs the tasks of one phase of a unit that are awake. It takes the instance's block.
-import { Code, I32, I64 } from '../../wasm/code.js';
+import { FunctionBuilder, I32, I64 } from '../../wasm/code.js';
 import type { Effect, Outlet } from './effects.js';
 import { TaskEmitter } from './emit.js';
 import { BASE } from './expressions.js';
@@ -21,7 +21,7 @@ export function emitPhase(
   plan: Plan,
   phase: Phase,
   hostOnly: ReadonlySet<Outlet>,
-  define: (code: Code, task?: Task) => number,
+  define: (code: FunctionBuilder, task?: Task) => number,
 ): number {
   const tasks = plan.tasks.filter((task) => task.phase === phase);
   const withoutLast = (effect: Effect) =>
@@ -31,14 +31,14 @@ export function emitPhase(
     tasks.map((task) => [task, task.runs.map((run) => compileRun(run.map(withoutLast)))]),
   );
   const deferred = placesReadAfterUpdate([...bodies.values()].flat());
-  const code = new Code([I32], []);
+  const code = new FunctionBuilder([I32], []);
   const emitter = new TaskEmitter(code, plan, deferred, hostOnly);
   const { now, next } = emitter;
   const anyAwake = (bits: bigint) => code.get(now).with(I64, 'and', bits).with(I64, 'ne', 0);
 
   // V8 allocates registers poorly in a very large function, and optimises only the functions that run often.
   const call = (task: Task, body: readonly Statement[]) => {
-    const own = new Code([I32], [I64, I64]);
+    const own = new FunctionBuilder([I32], [I64, I64]);
     const inner = new TaskEmitter(own, plan, deferred, hostOnly);
     inner.statements(body, task);
     code.get(BASE).call(define(own.get(inner.now).get(inner.next), task));

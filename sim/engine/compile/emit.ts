@@ -4,7 +4,7 @@ import { BASE, Expressions, isInline, typeOf } from './expressions.js';
 import { BLOCK, EVENT, HEADER, SENT, UPDATE } from './layout.js';
 import type { Plan, Task } from './partition.js';
 import type { Statement, Value } from './schedule.js';
-import { I32, I64, type Code } from '../../wasm/code.js';
+import { I32, I64, type FunctionBuilder } from '../../wasm/code.js';
 import { WORD_BYTES, type Place } from './words.js';
 
 export class TaskEmitter {
@@ -21,7 +21,7 @@ export class TaskEmitter {
 
   /** The function's first parameter is the instance's block. Updates of the `deferred` places wait for the edge's end. */
   constructor(
-    private readonly code: Code,
+    private readonly code: FunctionBuilder,
     private readonly plan: Plan,
     private readonly deferred: ReadonlySet<Place>,
     private readonly hostOnly: ReadonlySet<Outlet>,

@@ -1,6 +1,6 @@
 // Code for values. Bits beyond a value's width are always zero.
 import type { Value } from './schedule.js';
-import { I32, I64, type Code, type Type } from '../../wasm/code.js';
+import { I32, I64, type FunctionBuilder, type Type } from '../../wasm/code.js';
 import { isConstant, isOnes, isZero, type Word } from './words.js';
 
 export const typeOf = ({ width }: Word): Type => (width > 32 ? I64 : I32);
@@ -20,7 +20,7 @@ export class Expressions {
   /** Compiling a function takes time in proportion to its locals times its branches, so locals are reused. */
   private readonly spare = { [I32]: [] as number[], [I64]: [] as number[] };
 
-  constructor(private readonly code: Code) {}
+  constructor(private readonly code: FunctionBuilder) {}
 
   /** Moves the top of the stack into `value`. */
   assign(value: Value): void {
@@ -46,7 +46,7 @@ export class Expressions {
   }
 
   /** Counts as one of the value's uses. */
-  push(value: Value, type = typeOf(value.word)): Code {
+  push(value: Value, type = typeOf(value.word)): FunctionBuilder {
     const own = typeOf(value.word);
     if (isConstant(value.word)) return this.code.constant(type, value.word.value);
     const home = this.held.get(value);
@@ -57,7 +57,7 @@ export class Expressions {
     return this.code.convert(own, type);
   }
 
-  compute({ word, args = [] }: Value): Code {
+  compute({ word, args = [] }: Value): FunctionBuilder {
     const { code } = this;
     const { op, width, low } = word;
     const type = typeOf(word);
@@ -101,7 +101,7 @@ export class Expressions {
     }
   }
 
-  private concat(parts: readonly Value[], type: Type): Code {
+  private concat(parts: readonly Value[], type: Type): FunctionBuilder {
     let [low, pushed] = [0, 0];
     for (const part of parts) {
       if (!isZero(part.word)) {
@@ -114,7 +114,7 @@ export class Expressions {
     return pushed > 0 ? this.code : this.code.constant(type, 0);
   }
 
-  private select([test, ifTrue, ifFalse]: readonly Value[]): Code {
+  private select([test, ifTrue, ifFalse]: readonly Value[]): FunctionBuilder {
     const fixed = [ifTrue, ifFalse].find(({ word }) => word.width === 1 && isConstant(word));
     if (fixed) {
       this.push(test);

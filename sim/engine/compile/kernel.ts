@@ -1,5 +1,5 @@
 // The part of a module that does not come from the netlist: it finds the instances with work to do, and runs them.
-import { Code, I32, I64 } from '../../wasm/code.js';
+import { FunctionBuilder, I32, I64 } from '../../wasm/code.js';
 import type { Routine } from '../../wasm/module.js';
 import { BLOCK, HEADER, LISTENER, SENT, UPDATE } from './layout.js';
 import { Phase } from './unit.js';
@@ -46,8 +46,8 @@ const groupsIn = ({ groups }: KernelLayout, phase: Phase) =>
   groups.filter(({ routines }) => routines[phase] !== undefined);
 
 /** Hands the words that have been sent to their listeners. */
-function deliver(layout: KernelLayout): Code {
-  const code = new Code([], []);
+function deliver(layout: KernelLayout): FunctionBuilder {
+  const code = new FunctionBuilder([], []);
   const [sent, end, listener, target] = Array.from({ length: 4 }, () => code.local(I32));
   const [value, changed] = [code.local(I64), code.local(I64)];
   const findCopy = () =>
@@ -77,7 +77,7 @@ function deliver(layout: KernelLayout): Code {
 }
 
 /** Runs a group's busy instances, and then `afterwards` if there were any. */
-function runGroup(code: Code, group: Group, phase: Phase, afterwards = () => {}): void {
+function runGroup(code: FunctionBuilder, group: Group, phase: Phase, afterwards = () => {}): void {
   const busy = code.local(I64);
   code.constant(I32, 0).load(I64, busyWord(group, phase)).tee(busy).with(I64, 'ne', 0);
   code.if(() => {
@@ -92,15 +92,15 @@ function runGroup(code: Code, group: Group, phase: Phase, afterwards = () => {})
 }
 
 /** Within a phase, a group wakes only groups that come later in this order. */
-function settle(layout: KernelLayout): Code {
-  const code = new Code([], []);
+function settle(layout: KernelLayout): FunctionBuilder {
+  const code = new FunctionBuilder([], []);
   const send = () => code.call(KERNEL.deliver);
   for (const group of groupsIn(layout, Phase.Up)) runGroup(code, group, Phase.Up, send);
   for (const group of groupsIn(layout, Phase.Down).reverse()) runGroup(code, group, Phase.Down, send);
   return code;
 }
 
-function clockEdge(code: Code, layout: KernelLayout): void {
+function clockEdge(code: FunctionBuilder, layout: KernelLayout): void {
   const [end, update] = [code.local(I32), code.local(I32)];
   code.constant(I32, 0).constant(I32, layout.updates).tee(update).store(I32, HEADER.nextUpdate);
   for (const group of groupsIn(layout, Phase.Clock)) runGroup(code, group, Phase.Clock);
@@ -114,8 +114,8 @@ function clockEdge(code: Code, layout: KernelLayout): void {
   );
 }
 
-function run(layout: KernelLayout): Code {
-  const code = new Code([I32], [I32]);
+function run(layout: KernelLayout): FunctionBuilder {
+  const code = new FunctionBuilder([I32], [I32]);
   const [maxCycles, cycles] = [0, code.local(I32)];
   const leaveAfter = (taken: number) => {
     code.constant(I32, 0).constant(I32, 0).load(I64, HEADER.cycle).get(taken).convert(I32, I64);

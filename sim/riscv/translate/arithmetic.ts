@@ -1,13 +1,13 @@
 // The integer instructions that only compute, as WebAssembly. Each leaves its 64-bit result on the stack.
-import { type Code, I32, I64, type Operation } from '../../wasm/code.js';
+import { type FunctionBuilder, I32, I64, type Operation } from '../../wasm/code.js';
 import type { INTEGER_FUNCTIONS } from '../cpu/assembly.js';
 import { BitOp } from '../cpu/bit-decode.js';
 import { type Instruction, Op } from '../cpu/instruction.js';
 import { helper } from './helpers.js';
 
 /** Puts a source register on the stack. */
-type Source = () => Code;
-type Formula = (a: Source, b: Source, immediate: number) => Code;
+type Source = () => FunctionBuilder;
+type Formula = (a: Source, b: Source, immediate: number) => FunctionBuilder;
 type Helper = (typeof INTEGER_FUNCTIONS)[number];
 
 const low = (source: Source) => () => source().convert(I64, I32);
@@ -16,7 +16,7 @@ const unsignedWord = (source: Source) => () => low(source)().convert(I32, I64);
 const inverted = (source: Source) => () => source().with(I64, 'xor', -1);
 
 /** Both, the first below. */
-function push(a: Source, b: Source): Code {
+function push(a: Source, b: Source): FunctionBuilder {
   a();
   return b();
 }

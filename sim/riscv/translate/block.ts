@@ -3,7 +3,7 @@
 // The function takes a hart and a budget, and returns `outcomeOf` what it retired and why it stopped. It retires less
 // than the budget, so that only the interpreter ever has to stop at it. Every result goes to the hart at once.
 import { LINE_BYTES, PAGE_BYTES } from '../../../hw/cache/operations.js';
-import { Code as Wasm, I32, I64, type Operation } from '../../wasm/code.js';
+import { FunctionBuilder, I32, I64, type Operation } from '../../wasm/code.js';
 import { FLOAT_FUNCTIONS, HartRecord } from '../cpu/assembly.js';
 import { type DecodeCache, slotOf } from '../cpu/decode-cache.js';
 import { offsetOfRegister } from '../cpu/hart.js';
@@ -60,13 +60,13 @@ function instructionsFrom(start: number, target: Target): Instruction[] {
 }
 
 /** Undefined if the first instruction needs the interpreter. */
-export function translateBlock(start: number, target: Target): Wasm | undefined {
+export function translateBlock(start: number, target: Target): FunctionBuilder | undefined {
   const instructions = instructionsFrom(start, target);
   return instructions.length > 0 ? new Block(start, target).translate(instructions) : undefined;
 }
 
 class Block {
-  private readonly wasm = new Wasm([I32, I32], [I32]);
+  private readonly wasm = new FunctionBuilder([I32, I32], [I32]);
   /** What earlier rounds of the block have retired, as in an outcome. */
   private readonly earlier = this.wasm.local(I32);
   private readonly address = this.wasm.local(I64);
@@ -87,7 +87,7 @@ class Block {
     this.pc = start;
   }
 
-  translate(instructions: readonly Instruction[]): Wasm {
+  translate(instructions: readonly Instruction[]): FunctionBuilder {
     const { wasm } = this;
     wasm.loop((again) => {
       this.again = again;
@@ -227,7 +227,7 @@ class Block {
     this.wasm.get(HART).constant(I64, address).store(I64, offset);
   }
 
-  private read(register: number): Wasm {
+  private read(register: number): FunctionBuilder {
     const { wasm } = this;
     if (register === 0 || register === IMMEDIATE) return wasm.constant(I64, register && this.immediate);
     const local = this.held.get(register);
