@@ -1,18 +1,18 @@
 // What `import ... from 'swel'` gives. The language itself is 'swel/hdl'. docs/guides/library.md walks through both.
 export { emitVerilog } from '../gen/verilog/emit.js';
-export { buildChip, type Chip } from '../hw/chip.js';
+export type { Chip } from '../hw/chip.js';
 export type { Config } from '../hw/config.js';
 export { configure, type ConfigInput } from '../hw/configure.js';
 export { CheckFailure, InputError } from '../hw/errors.js';
 export type { Protocol } from '../hw/protocol.js';
 export { PROTOCOL_NAMES, PROTOCOLS, type ProtocolName } from '../hw/protocols.js';
-export { cosimulate, type Mismatch, type Verdict } from '../sim/cosim/cosimulate.js';
-export { buildModel, type Model } from '../sim/cosim/model.js';
-export { Engine } from '../sim/engine/engine.js';
+export type { Mismatch, Verdict } from '../sim/cosim/cosimulate.js';
+export type { Model } from '../sim/cosim/model.js';
 export { AssertionFailure, type Simulator } from '../sim/engine/simulator.js';
 export { VcdWriter } from '../sim/engine/vcd.js';
 export type { Profile, ProfileEntry } from '../sim/harness/profile/profiler.js';
-export { runWorkload, type RunOptions, type RunResult } from '../sim/harness/run.js';
+export type { RunOptions, RunResult } from '../sim/harness/run.js';
 export { withSpeedups } from '../sim/harness/speedup.js';
 export type { Workload } from '../sim/harness/workload.js';
 export { openWorkload, type WorkloadSpec } from '../sim/workloads/open.js';
+export { buildChip, buildModel, cosimulate, Engine, runWorkload } from './library-checks.js';

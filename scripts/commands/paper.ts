@@ -1,5 +1,7 @@
 import type { Command } from 'commander';
+import { PAPER_PROTOCOLS } from '../../hw/protocols.js';
 import { addExample } from '../cli/flags.js';
+import { note } from '../cli/output.js';
 import { formatList, formatTable, plainText } from '../cli/table.js';
 import { judge } from '../paper/claims.js';
 import { Evidence } from '../paper/evidence.js';
@@ -21,8 +23,10 @@ async function paper(path: string | undefined, command: Command): Promise<void> 
   const { quick = false } = command.opts<{ quick?: boolean }>();
   const list = path === undefined ? kernelStudy(quick) : readStudyFile(path);
   if (path !== undefined) checkList(list, path);
+  if (list.protocols.some((protocol) => !PAPER_PROTOCOLS.includes(protocol)))
+    note(`protocols in ${path} has no effect here: the experiments run ${formatList(PAPER_PROTOCOLS)}`);
   await conduct(command, {
-    title: "The paper's experiments",
+    title: list.isTitled ? list.title : "The paper's experiments",
     caveat: caveatFor(path, quick),
     points: paperPoints(list, quick),
     path,

@@ -1,11 +1,19 @@
 import type { Command } from 'commander';
+import { SETTING_KEYS, SETTINGS } from '../../hw/config.js';
 import { addExample } from '../cli/flags.js';
+import { protocolsIgnore } from '../cli/idle.js';
+import { note } from '../cli/output.js';
 import { addStudyFlags, conduct } from '../study/conduct.js';
 import { readStudyFile } from '../study/study-file.js';
 import { pointsOf } from '../study/study.js';
 
 async function sweep(path: string, command: Command): Promise<void> {
   const study = readStudyFile(path);
+  for (const key of SETTING_KEYS) {
+    const isSet = [study, ...study.variants].some(({ settings }) => key in settings);
+    const reason = isSet && protocolsIgnore(key, study.protocols);
+    if (reason) note(`${SETTINGS[key].flag} in ${path} has no effect here: ${reason}`);
+  }
   await conduct(command, {
     title: study.title,
     points: pointsOf(study),

@@ -99,6 +99,7 @@ export function readStudyFile(path: string): Study {
   const defaults = Object.fromEntries(DEFAULT_KEYS.map((key) => [key, fields[key]]));
   const study: Study = {
     title: title ? nameOf(title) : basename(path).replace(/(?<=.)(\.toml|\.json)?(\.gz)?$/i, ''),
+    isTitled: title !== undefined,
     workloads: entriesOf(workloads).map((entry) => readWorkload(file, path, workloads, entry, defaults)),
     protocols: protocols ? parseProtocols(protocols.value, protocols.place) : PAPER_PROTOCOLS,
     settings,

@@ -29,6 +29,8 @@ export interface Variant {
 
 export interface Study {
   readonly title: string;
+  /** The title is the file's own, and not made from its name. */
+  readonly isTitled?: boolean;
   readonly workloads: readonly StudyWorkload[];
   readonly protocols: readonly ProtocolName[];
   readonly settings: Choices;

@@ -3,7 +3,6 @@ import { CheckFailure, InputError } from '../../hw/errors.js';
 import { runWorkload } from '../../sim/harness/run.js';
 import { quote } from '../../sim/text/quote.js';
 import { openWorkload, workloadKind } from '../../sim/workloads/open.js';
-import { measureOptionsOf } from '../../sim/workloads/options.js';
 import { failureOf } from '../cli/failure.js';
 import { inputsStamp } from './content.js';
 import { originOf, type PlannedPoint } from './plan.js';
@@ -38,7 +37,6 @@ async function simulate({ point, outFolder, scratchFolder }: Task): Promise<Poin
   try {
     const opened = await openWorkload({ ...workload.spec, params, ...folder?.options });
     const run = runWorkload(opened, {
-      ...measureOptionsOf(workload.spec),
       protocol,
       config: settings,
       seed,

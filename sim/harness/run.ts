@@ -2,18 +2,21 @@
 import { buildChip, type Chip } from '../../hw/chip.js';
 import type { Config } from '../../hw/config.js';
 import type { ConfigInput } from '../../hw/configure.js';
-import { CheckFailure } from '../../hw/errors.js';
+import { CheckFailure, InputError } from '../../hw/errors.js';
 import type { Protocol } from '../../hw/protocol.js';
 import type { ProtocolName } from '../../hw/protocols.js';
 import { AssertionFailure } from '../engine/simulator.js';
 import { configFor, designFor } from './design.js';
 import { Machine, type MachineOptions } from './machine.js';
+import type { MeasureOptions } from './measure-options.js';
+import { configOfOwn } from './own-config.js';
 import { statisticsOf, type Statistics } from './statistics.js';
 import type { Workload } from './workload.js';
 
 export interface RunOptions extends MachineOptions {
   /** A name from the registry, or a protocol of your own, which brings its configuration with it. */
   readonly protocol: ProtocolName | Protocol;
+  /** For a protocol of your own, it may differ from that only in settings that leave the chip as it is. */
   readonly config?: ConfigInput;
   /** The chip to run, if it was built from that protocol of your own already. */
   readonly chip?: Chip;
@@ -33,14 +36,22 @@ export interface RunResult extends Statistics {
 }
 
 /** Throws CheckFailure if a check or the workload fails, and InputError if the two cannot be put together. */
-export function runWorkload(workload: Workload, options: RunOptions): RunResult {
-  const { protocol, seed = 1 } = options;
-  const config = configFor(workload, typeof protocol === 'string' ? options.config : protocol.format.config);
+export function runWorkload(workload: Workload & MeasureOptions, options: RunOptions): RunResult {
+  const { protocol, seed = 1, warmUp = workload.warmUp, profile = workload.profile } = options;
+  if (!protocol) throw new InputError("no protocol is given: name one, as in protocol: 'mesi'");
+  if (options.chip && typeof protocol === 'string')
+    throw new InputError(
+      `the option chip is for a protocol of your own, and ${protocol} is built in: leave it out`,
+    );
+  const config = configFor(
+    workload,
+    typeof protocol === 'string' ? options.config : configOfOwn(protocol, options.config),
+  );
   const design =
     typeof protocol === 'string'
       ? designFor(config, protocol)
       : { protocol, chip: options.chip ?? buildChip(config, protocol) };
-  const machine = new Machine(workload, config, design, { ...options, seed });
+  const machine = new Machine(workload, config, design, { ...options, seed, warmUp, profile });
   try {
     const finished = machine.run();
     // A run that was stopped in its warm-up has no figures yet.

@@ -1,9 +1,11 @@
 // Finds out what a user's WORKLOAD argument is, and opens it.
 import { existsSync, statSync } from 'node:fs';
 import { InputError } from '../../hw/errors.js';
+import type { MeasureOptions } from '../harness/measure-options.js';
 import type { Workload } from '../harness/workload.js';
 import { isElf } from '../riscv/elf-magic.js';
 import { firstBytes, reading } from '../text/bytes.js';
+import { refuseUnknownOptions } from '../text/known-options.js';
 import { openWorkloadModule } from './module.js';
 import { WORKLOAD_OPTIONS, type WorkloadKind, type WorkloadSpec } from './options.js';
 import { builtInWorkloads, openBuiltIn } from './registry.js';
@@ -28,6 +30,10 @@ const PLURALS: Readonly<Record<WorkloadKind, string>> = {
   trace: 'traces',
 };
 
+/** The options for programs that have no flag. */
+const LIBRARY_ONLY = ['hotVisits', 'workingFolder', 'host', 'print'] as const;
+export const SPEC_KEYS = ['source', 'args', ...LIBRARY_ONLY, ...WORKLOAD_OPTIONS.map(({ field }) => field)];
+
 function refuseStrayOptions(spec: WorkloadSpec, kind: WorkloadKind): void {
   const check = (option: string, value: unknown, kinds: readonly WorkloadKind[]) => {
     const given = value && (typeof value !== 'object' || Object.keys(value).length > 0);
@@ -38,10 +44,11 @@ function refuseStrayOptions(spec: WorkloadSpec, kind: WorkloadKind): void {
   };
   for (const { flag, field, kinds } of WORKLOAD_OPTIONS) check(`--${flag}`, spec[field], kinds);
   check('an argument after the workload', spec.args, ['program']);
+  for (const field of LIBRARY_ONLY) check(field, spec[field], ['program']);
 }
 
-/** Throws InputError if it cannot be read. The readers of programs and traces are loaded only when needed. */
-export async function openWorkload(spec: WorkloadSpec): Promise<Workload> {
+/** The readers of programs and traces are loaded only when needed. */
+async function open(spec: WorkloadSpec): Promise<Workload> {
   const { source, params } = spec;
   const kind = workloadKind(source);
   const builtIn = kind === 'built-in' ? openBuiltIn(source, params) : undefined;
@@ -50,4 +57,10 @@ export async function openWorkload(spec: WorkloadSpec): Promise<Workload> {
   if (kind === 'module') return openWorkloadModule(source, params);
   if (kind === 'program') return (await import('../riscv/program.js')).openProgram(source, spec);
   return (await import('./traces/open.js')).openTrace(source, spec);
+}
+
+/** Throws InputError if it cannot be read. Its `warmUp` and `profile` hold for each run that does not give its own. */
+export async function openWorkload(spec: WorkloadSpec): Promise<Workload & MeasureOptions> {
+  refuseUnknownOptions('openWorkload', spec, SPEC_KEYS);
+  return { ...(await open(spec)), warmUp: spec.warmUp, profile: spec.profile };
 }

@@ -186,9 +186,3 @@ export const WORKLOAD_OPTIONS: readonly WorkloadOption[] = [
     flagOnly: true,
   },
 ];
-
-/** The part of a spec that goes to `runWorkload`. */
-export const measureOptionsOf = ({ warmUp, profile }: MeasureOptions): MeasureOptions => ({
-  warmUp,
-  profile,
-});

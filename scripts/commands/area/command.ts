@@ -6,9 +6,11 @@ import { DEFAULT_BIT_CELL_GATES } from '../../../gen/area/sram-area.js';
 import { DEFAULT_TILE_MILLIMETRES } from '../../../gen/area/wires.js';
 import { configure, parseInRange } from '../../../hw/configure.js';
 import { InputError } from '../../../hw/errors.js';
+import { shapesTheChip } from '../../../sim/harness/own-config.js';
 import { quote } from '../../../sim/text/quote.js';
 import { addChipFlags, addExample, chipChoices, collect } from '../../cli/flags.js';
 import { checkHtmlFile, HTML_FLAG, writeHtml } from '../../cli/html-flag.js';
+import { noteIdleFlag, noteIdleSettings } from '../../cli/idle.js';
 import {
   checkOutputFile,
   checkOutputFolder,
@@ -66,6 +68,12 @@ async function area(command: Command): Promise<void> {
   checkOutputFile('--json', flags.json, inputs);
   checkHtmlFile(flags, inputs);
   if (flags.keep !== undefined) checkOutputFolder('--keep', flags.keep);
+  noteIdleFlag(command, '--seed', 'synthesis is not random');
+  noteIdleSettings(
+    command,
+    { config: given, protocols },
+    (key) => !shapesTheChip(key) && 'it changes no hardware',
+  );
 
   const macros = flags.sramMacros === undefined ? undefined : readMacroFile(flags.sramMacros);
   const library = flags.liberty && (await openLibrary(libertyFiles(flags.liberty), flags.dontUse));

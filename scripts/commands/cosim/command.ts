@@ -4,6 +4,7 @@ import { describeMismatch } from '../../../sim/cosim/cosimulate.js';
 import { findVerilator } from '../../../sim/cosim/verilator.js';
 import { workloadKind } from '../../../sim/workloads/open.js';
 import { addChipFlags, addExample, addWorkloadFlags, chipChoices, workloadChoices } from '../../cli/flags.js';
+import { noteIdleFlag, noteIdleSettings } from '../../cli/idle.js';
 import { checkOutputFile, print, STANDARD_OUTPUT, writeJson } from '../../cli/output.js';
 import { formatNumber, formatTable } from '../../cli/table.js';
 import type { CosimOrder } from './worker.js';
@@ -26,12 +27,15 @@ async function cosim(command: Command): Promise<void> {
   const { config, protocols, seed } = chipChoices(command);
   const { spec, maxCycles } = workloadChoices(command);
   const isProgram = workloadKind(spec.source) === 'program';
-  const { version } = findVerilator();
   checkOutputFile('--json', flags.json, [spec.source, flags.config]);
+  const noFigures = 'cosim only compares signals; use swel run';
+  noteIdleFlag(command, '--profile', noFigures);
+  noteIdleSettings(command, { config, protocols }, (key) => key.endsWith('EnergyJoules') && noFigures);
 
   const outputTaken = flags.json === STANDARD_OUTPUT;
   const common = { spec, config, seed, maxCycles, outputTaken, randomPowerUp: flags.randomPowerUp };
   const orders = protocols.map((protocol): CosimOrder => ({ ...common, protocol }));
+  const { version } = findVerilator();
   // One at a time: Verilator's build uses every core, and its model runs beside the engine.
   const { runs, failures, interrupted } = await compare<CosimRun>(
     new URL('./worker.js', import.meta.url),

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { extname } from 'node:path';
+import { extname, resolve } from 'node:path';
 import { configure } from '../../../hw/configure.js';
 import { InputError } from '../../../hw/errors.js';
 import { withSpeedups } from '../../../sim/harness/speedup.js';
@@ -14,6 +14,7 @@ import {
   workloadChoices,
 } from '../../cli/flags.js';
 import { checkHtmlFile, HTML_FLAG, writeHtml } from '../../cli/html-flag.js';
+import { noteIdleSettings } from '../../cli/idle.js';
 import { checkOutputFile, note, print, STANDARD_OUTPUT, writeJson } from '../../cli/output.js';
 import { MAX_THREADS } from '../../cli/workers.js';
 import { compare, conclude } from './pool.js';
@@ -64,7 +65,12 @@ async function run(command: Command): Promise<void> {
   const waveforms = vcdPaths(flags.vcd, protocols);
   checkOutputFile('--json', flags.json, inputs);
   checkHtmlFile(flags, inputs);
-  for (const path of waveforms) checkOutputFile('--vcd', path, inputs);
+  for (const path of waveforms.flatMap((each) => each ?? [])) {
+    if ([flags.json, flags.html].some((other) => other !== undefined && resolve(other) === resolve(path)))
+      throw new InputError(`--vcd and another flag both name ${path}: give each its own file`);
+    checkOutputFile('--vcd', path, inputs);
+  }
+  noteIdleSettings(command, { config, protocols });
 
   // Standard output carries one thing only: the JSON, or else the program's output, or else the table.
   const outputTaken = flags.json === STANDARD_OUTPUT;

@@ -7,7 +7,6 @@ import type { RunOptions } from '../../../sim/harness/run.js';
 import type { Workload } from '../../../sim/harness/workload.js';
 import { printOnHost, type Print } from '../../../sim/riscv/host/output.js';
 import { openWorkload, workloadKind, type WorkloadSpec } from '../../../sim/workloads/open.js';
-import { measureOptionsOf } from '../../../sim/workloads/options.js';
 import { failureOf, type Failure } from '../../cli/failure.js';
 import { printPastProgress } from '../../cli/progress.js';
 
@@ -53,7 +52,8 @@ async function workloadOf({ spec, outputTaken, lastLine }: Job): Promise<Workloa
     if (isatty(descriptor)) printPastProgress(lastLine, bytes, (piece) => printOnHost(descriptor, piece));
     else printOnHost(descriptor, bytes);
   };
-  if (workloadKind(spec.source) !== 'trace') return openWorkload({ ...spec, print });
+  const kind = workloadKind(spec.source);
+  if (kind !== 'trace') return openWorkload(kind === 'program' ? { ...spec, print } : spec);
   const key = JSON.stringify(spec);
   if (lastTrace?.key !== key) lastTrace = { key, workload: await openWorkload(spec) };
   return lastTrace.workload;
@@ -70,7 +70,6 @@ export async function carryOut<Run>(
   const warnings: string[] = [];
   let toldAt = 0;
   const options: JobOptions = {
-    ...measureOptionsOf(job.spec),
     protocol,
     config,
     seed,

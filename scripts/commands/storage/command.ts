@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
 import { compareStorage, MAX_STORAGE_CORES } from '../../../gen/storage/compare.js';
-import { SETTINGS } from '../../../hw/config.js';
+import { SETTINGS, type Config } from '../../../hw/config.js';
 import { configure, parseInRange } from '../../../hw/configure.js';
 import { addChipFlags, addExample, chipChoices } from '../../cli/flags.js';
 import { checkHtmlFile, HTML_FLAG, writeHtml } from '../../cli/html-flag.js';
+import { noteIdleFlag, noteIdleSettings } from '../../cli/idle.js';
 import { checkOutputFile, print, STANDARD_OUTPUT, writeJson } from '../../cli/output.js';
 import { summariseStorage } from './summary.js';
 
@@ -16,6 +17,20 @@ function parseCores(list: string): number[] {
   return [...new Set(items.map((item) => Number(parseInRange(CORE_RANGE, item, '--cores'))))];
 }
 
+/** The settings on which a count of bits can depend. */
+export const COUNTED: readonly (keyof Config)[] = [
+  'cores',
+  'l1SizeBytes',
+  'l1Ways',
+  'l1iSizeBytes',
+  'l1iWays',
+  'storeBufferEntries',
+  'l2BankSizeBytes',
+  'l2Ways',
+  'writePolicy',
+  'stampBits',
+];
+
 async function storage(command: Command): Promise<void> {
   const flags = command.opts<{ cores?: string; json?: string; html?: string; config?: string }>();
   const { config, protocols } = chipChoices(command, OWN_FLAGS);
@@ -24,6 +39,12 @@ async function storage(command: Command): Promise<void> {
   const settings = configure({ ...config, cores: CORE_RANGE.min });
   checkOutputFile('--json', flags.json, [flags.config]);
   checkHtmlFile(flags, [flags.config]);
+  noteIdleFlag(command, '--seed', 'counting is not random');
+  noteIdleSettings(
+    command,
+    { config, protocols },
+    (key) => !COUNTED.includes(key) && 'it changes no count of bits',
+  );
   const document = compareStorage(settings, protocols, coreCounts);
   if (flags.json !== STANDARD_OUTPUT) print(summariseStorage(document));
   writeJson(flags.json, document);

@@ -8,6 +8,7 @@ import { TESTBENCH_FILE } from '../../../sim/cosim/testbench.js';
 import { testbenchTraffic } from '../../../sim/cosim/traffic.js';
 import { designFor } from '../../../sim/harness/design.js';
 import { addChipFlags, addExample, chipChoices } from '../../cli/flags.js';
+import { noteIdleSettings } from '../../cli/idle.js';
 import { checkOutputFolder, print, SCHEMA } from '../../cli/output.js';
 import { writeGenerated } from './generated-folder.js';
 
@@ -22,6 +23,7 @@ async function verilog(command: Command): Promise<void> {
   const config = configure(choices.config);
   if (out === '') throw new InputError('--out is empty: name a folder');
   checkOutputFolder('--out', out);
+  noteIdleSettings(command, { config: choices.config, protocols: [protocol] });
 
   const { chip } = designFor(config, protocol);
   const modules = emitVerilog(chip);
