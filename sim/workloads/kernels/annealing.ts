@@ -1,6 +1,6 @@
 import { CheckFailure } from '../../../hw/errors.js';
 import { BandedMatrix } from '../program/bands.js';
-import type { Core, Thread } from '../program/core.js';
+import type { WorkloadCore, Thread } from '../program/core.js';
 import { builtIn } from '../program/program.js';
 import { randomCycle } from '../program/random-cycle.js';
 
@@ -39,11 +39,17 @@ export const annealing = builtIn({
     const wires = new BandedMatrix(machine, 'wires', elements, NEIGHBOURS, 'int32').fill(wiring);
     const places = new BandedMatrix(machine, 'places', elements, 1, 'int32').fill(start);
     const barrier = machine.barrier();
-    const loadPlace = (core: Core, element: number) =>
+    const loadPlace = (core: WorkloadCore, element: number) =>
       core.load(places.rows[element].band, places.rows[element].start);
 
     /** How much longer the element's wires get if it goes from one place to the other. */
-    function* growth(core: Core, element: number, partner: number, from: number, to: number): Thread<number> {
+    function* growth(
+      core: WorkloadCore,
+      element: number,
+      partner: number,
+      from: number,
+      to: number,
+    ): Thread<number> {
       const { band, start } = wires.rows[element];
       let sum = 0;
       for (let port = 0; port < NEIGHBOURS; port++) {
@@ -56,7 +62,7 @@ export const annealing = builtIn({
       return sum;
     }
 
-    function* swap(core: Core, a: number, placeA: number, b: number, placeB: number): Thread {
+    function* swap(core: WorkloadCore, a: number, placeA: number, b: number, placeB: number): Thread {
       const [first, second] = [places.rows[a], places.rows[b]];
       if ((yield core.compareSwap(first.band, first.start, placeA, placeA + MOVING)) !== placeA) return;
       const swapped = (yield core.compareSwap(second.band, second.start, placeB, placeA)) === placeB;

@@ -1,12 +1,12 @@
 import { CheckFailure } from '../../../hw/errors.js';
 import type { SimulatedArray } from '../program/array.js';
-import type { Core, Thread } from '../program/core.js';
+import type { WorkloadCore, Thread } from '../program/core.js';
 import { builtIn } from '../program/program.js';
 
 /** Keys for each possible value, on average. */
 const KEYS_PER_VALUE = 8;
 
-function* raise(core: Core, counts: SimulatedArray, index: number): Thread<number> {
+function* raise(core: WorkloadCore, counts: SimulatedArray, index: number): Thread<number> {
   const count = yield core.load(counts, index);
   yield core.compute(4);
   yield core.store(counts, index, count + 1);
@@ -40,7 +40,7 @@ export const bucketSort = builtIn({
     const sorted = machine.perCore('sorted', size, 'int32');
     const barrier = machine.barrier();
 
-    function* deal(core: Core, own: SimulatedArray, cursor: SimulatedArray): Thread {
+    function* deal(core: WorkloadCore, own: SimulatedArray, cursor: SimulatedArray): Thread {
       for (let index = 0; index < own.length; index++)
         yield* raise(core, cursor, Math.floor((yield core.load(own, index)) / range));
       yield* barrier.wait(core);
@@ -58,7 +58,7 @@ export const bucketSort = builtIn({
       }
     }
 
-    function* sortBucket(core: Core, bucket: SimulatedArray, rank: SimulatedArray): Thread {
+    function* sortBucket(core: WorkloadCore, bucket: SimulatedArray, rank: SimulatedArray): Thread {
       const count = yield core.load(filled[core.id], 0);
       const least = core.id * range;
       for (let index = 0; index < count; index++)

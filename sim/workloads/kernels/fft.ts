@@ -1,7 +1,7 @@
 // Complex numbers lie in memory as a real part followed by an imaginary part.
 import type { SimulatedArray } from '../program/array.js';
 import { BandedMatrix } from '../program/bands.js';
-import type { Core, Thread } from '../program/core.js';
+import type { WorkloadCore, Thread } from '../program/core.js';
 import { builtIn } from '../program/program.js';
 
 /** Four multiplications, six additions, and the indices. */
@@ -34,7 +34,7 @@ function referenceTransform(signal: Float64Array, first: number, stride: number)
 
 /** Transforms in place a row of `side` points that are in bit-reversed order. */
 function* transformRow(
-  core: Core,
+  core: WorkloadCore,
   band: SimulatedArray,
   start: number,
   side: number,
@@ -87,7 +87,7 @@ export const fft = builtIn({
     const barrier = machine.barrier();
 
     /** Gathers the core's rows of `to` from the columns of `from`. It starts at its own band, to spread the load. */
-    function* transpose(core: Core, from: BandedMatrix, to: BandedMatrix, reversed: boolean): Thread {
+    function* transpose(core: WorkloadCore, from: BandedMatrix, to: BandedMatrix, reversed: boolean): Thread {
       const [first, end] = machine.share(core.id, side);
       yield* barrier.wait(core);
       for (let turn = 0; turn < side; turn++) {
@@ -103,7 +103,7 @@ export const fft = builtIn({
       }
     }
 
-    function* twiddle(core: Core, band: SimulatedArray, factors: SimulatedArray): Thread {
+    function* twiddle(core: WorkloadCore, band: SimulatedArray, factors: SimulatedArray): Thread {
       for (let at = 0; at < band.length; at += 2) {
         const real = yield core.load(band, at);
         const imaginary = yield core.load(band, at + 1);
@@ -115,7 +115,7 @@ export const fft = builtIn({
       }
     }
 
-    function* transformBand(core: Core, band: SimulatedArray): Thread {
+    function* transformBand(core: WorkloadCore, band: SimulatedArray): Thread {
       for (let start = 0; start < band.length; start += 2 * side)
         yield* transformRow(core, band, start, side, roots);
     }

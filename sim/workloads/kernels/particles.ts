@@ -1,6 +1,6 @@
 // Lengths are integers, so that forces add up to the same sum in whatever order a cell lists its particles.
 import { BandedMatrix } from '../program/bands.js';
-import type { Core, Thread } from '../program/core.js';
+import type { WorkloadCore, Thread } from '../program/core.js';
 import { builtIn } from '../program/program.js';
 
 /** The reach of the force, and the side of a cell. */
@@ -60,7 +60,7 @@ export const particles = builtIn({
     const barrier = machine.barrier();
     const cellOf = (position: number) => clamp(Math.floor(position / REACH), side);
 
-    function* enterCell(core: Core, particle: number): Thread {
+    function* enterCell(core: WorkloadCore, particle: number): Thread {
       const { band, start } = bodies.rows[particle];
       const column = cellOf(yield core.load(band, start + X));
       const row = cells.rows[cellOf(yield core.load(band, start + Y))];
@@ -73,7 +73,7 @@ export const particles = builtIn({
       yield core.store(band, start + NEXT, head);
     }
 
-    function* accelerate(core: Core, particle: number): Thread {
+    function* accelerate(core: WorkloadCore, particle: number): Thread {
       const body = bodies.rows[particle];
       const velocity = velocities.rows[particle];
       const x = yield core.load(body.band, body.start + X);
@@ -102,7 +102,7 @@ export const particles = builtIn({
       yield core.store(velocity.band, velocity.start + Y, vy);
     }
 
-    function* move(core: Core, particle: number): Thread {
+    function* move(core: WorkloadCore, particle: number): Thread {
       const { band, start } = bodies.rows[particle];
       const velocity = velocities.rows[particle];
       for (let axis = X; axis <= Y; axis++) {

@@ -1,11 +1,17 @@
 import { BandedMatrix } from '../program/bands.js';
-import type { Core, Thread } from '../program/core.js';
+import type { WorkloadCore, Thread } from '../program/core.js';
 import { builtIn } from '../program/program.js';
 
 /** Three additions, a multiplication and the loop. */
 const POINT_CYCLES = 6;
 
-function* relaxRow(core: Core, from: BandedMatrix, to: BandedMatrix, row: number, side: number): Thread {
+function* relaxRow(
+  core: WorkloadCore,
+  from: BandedMatrix,
+  to: BandedMatrix,
+  row: number,
+  side: number,
+): Thread {
   const [above, here, below] = from.rows.slice(row - 1, row + 2);
   const target = to.rows[row];
   // The row's own values pass through registers, so a point costs three loads.

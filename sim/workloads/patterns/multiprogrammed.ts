@@ -1,10 +1,10 @@
 import { fold, FOLD_CYCLES } from '../program/checksum.js';
-import type { Machine } from '../program/machine.js';
+import type { WorkloadMachine } from '../program/machine.js';
 import { builtIn, type ProgramRun } from '../program/program.js';
 import { randomCycle } from '../program/random-cycle.js';
 
 /** Sets up a sequential program for core `id`. `size` scales its running time, by about 1,000 cycles each. */
-type Job = (machine: Machine, id: number, size: number) => Required<ProgramRun>;
+type Job = (machine: WorkloadMachine, id: number, size: number) => Required<ProgramRun>;
 
 const matrixProduct: Job = (machine, id, size) => {
   const side = Math.ceil(Math.cbrt(100 * size));

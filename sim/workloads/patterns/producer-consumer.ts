@@ -1,6 +1,6 @@
 import { LINE_WORDS } from '../program/array.js';
 import { fold, FOLD_CYCLES, foldPayloads, payload } from '../program/checksum.js';
-import type { Core, Thread } from '../program/core.js';
+import type { WorkloadCore, Thread } from '../program/core.js';
 import { builtIn } from '../program/program.js';
 
 export const producerConsumer = builtIn({
@@ -21,7 +21,7 @@ export const producerConsumer = builtIn({
     const consumed = machine.arraysOf('consumed', pairs, 1);
     const checksums = machine.arraysOf('checksum', pairs, 1);
 
-    function* produce(core: Core, pair: number): Thread {
+    function* produce(core: WorkloadCore, pair: number): Thread {
       let position = 0;
       for (let round = 0; round < size; round++) {
         yield* core.waitFor(consumed[pair], 0, round);
@@ -35,7 +35,7 @@ export const producerConsumer = builtIn({
       }
     }
 
-    function* consume(core: Core, pair: number): Thread {
+    function* consume(core: WorkloadCore, pair: number): Thread {
       let checksum = 0;
       for (let round = 1; round <= size; round++) {
         yield* core.waitFor(produced[pair], 0, round);

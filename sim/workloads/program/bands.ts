@@ -1,5 +1,5 @@
 import type { ElementType, SimulatedArray } from './array.js';
-import type { Machine } from './machine.js';
+import type { WorkloadMachine } from './machine.js';
 
 /** A matrix cut into one band of rows for each core. A band has pages of its own, to be homed at its core. */
 export class BandedMatrix {
@@ -7,7 +7,7 @@ export class BandedMatrix {
   /** For each row, the band that holds it and the index there of its first element. */
   readonly rows: { readonly band: SimulatedArray; readonly start: number }[] = [];
 
-  constructor(machine: Machine, name: string, rows: number, columns: number, type: ElementType) {
+  constructor(machine: WorkloadMachine, name: string, rows: number, columns: number, type: ElementType) {
     for (let id = 0; id < machine.cores; id++) {
       const [first, end] = machine.share(id, rows);
       const band = machine.array(`${name}[${id}]`, (end - first) * columns, type);

@@ -1,5 +1,5 @@
 import { LINE_WORDS, type SimulatedArray } from './array.js';
-import type { Core, Thread } from './core.js';
+import type { WorkloadCore, Thread } from './core.js';
 
 const ARRIVALS = 0;
 /** A line after the count, so that an arrival does not disturb the cores that already spin. */
@@ -13,7 +13,7 @@ export class Barrier {
     private readonly parties: number,
   ) {}
 
-  *wait(core: Core): Thread {
+  *wait(core: WorkloadCore): Thread {
     const arrivals = (yield core.add(this.counts, ARRIVALS, 1)) + 1;
     const round = Math.ceil(arrivals / this.parties);
     yield core.compute(3);

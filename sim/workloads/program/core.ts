@@ -16,7 +16,7 @@ const floatHalves = new Int32Array(float.buffer);
 const highHalf = (value: number) => Math.floor(value / 2 ** 32) | 0;
 
 /** What a thread can ask of the core that it runs on. A request fills in the core's one Step. */
-export class Core {
+export class WorkloadCore {
   private step = new Step();
   private requested = false;
   private resultType: ElementType | undefined;

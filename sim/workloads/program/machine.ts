@@ -6,13 +6,13 @@ import { Random } from '../../harness/random.js';
 import type { RunContext } from '../../harness/workload.js';
 import { type AddressSpace, ELEMENT_BYTES, type ElementType, SimulatedArray } from './array.js';
 import { Barrier, BARRIER_WORDS } from './barrier.js';
-import type { Core, Thread } from './core.js';
+import type { WorkloadCore, Thread } from './core.js';
 
 const FIRST_ADDRESS = 0x1000_0000;
 const MAX_ELEMENTS = 2 ** 30;
 
 /** What a program is set up with: the number of cores, memory to allocate, and seeded random numbers. */
-export class Machine implements AddressSpace {
+export class WorkloadMachine implements AddressSpace {
   readonly cores: number;
   readonly memory: Memory;
   readonly recordsInput: boolean;
@@ -73,7 +73,7 @@ export class Machine implements AddressSpace {
   }
 
   /** Stores every element that was set once more, as a real program's main thread would have. */
-  *writeInput(core: Core): Thread {
+  *writeInput(core: WorkloadCore): Thread {
     for (const array of this.arrays)
       for (const index of array.inputIndices()) yield core.store(array, index, array.get(index));
   }

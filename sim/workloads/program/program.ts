@@ -1,13 +1,13 @@
 // A program is a workload made of threads, one to a core, that compute through the simulated memory.
 import type { InstructionStream, Workload } from '../../harness/workload.js';
-import { Core, type Thread } from './core.js';
-import { Machine } from './machine.js';
+import { WorkloadCore, type Thread } from './core.js';
+import { WorkloadMachine } from './machine.js';
 import { type GivenParameters, type Parameter, resolveParameters } from './parameters.js';
 
 /** One run of a program, with its data laid out. */
 export interface ProgramRun {
   /** Called once for each core. */
-  thread(core: Core): Thread;
+  thread(core: WorkloadCore): Thread;
   /** Throws if the answer that the threads left in memory is wrong. */
   check?(): void;
 }
@@ -15,7 +15,7 @@ export interface ProgramRun {
 export interface Program<Name extends string = string> {
   readonly name: string;
   readonly parameters: Readonly<Record<Name, Parameter>>;
-  setUp(machine: Machine, values: Readonly<Record<Name, number>>): ProgramRun;
+  setUp(machine: WorkloadMachine, values: Readonly<Record<Name, number>>): ProgramRun;
 }
 
 export interface BuiltInWorkload<Name extends string = string> extends Program<Name> {
@@ -29,8 +29,8 @@ export function builtIn<Name extends string>(workload: BuiltInWorkload<Name | 's
   return workload;
 }
 
-function streamOf(id: number, start: (core: Core) => Thread): InstructionStream {
-  const core = new Core(id);
+function streamOf(id: number, start: (core: WorkloadCore) => Thread): InstructionStream {
+  const core = new WorkloadCore(id);
   const thread = start(core);
   return { next: (step) => core.advance(thread, step) };
 }
@@ -40,7 +40,7 @@ export function openProgram(program: Program, given: GivenParameters): Workload 
   return {
     name: program.name,
     start(context) {
-      const machine = new Machine(context);
+      const machine = new WorkloadMachine(context);
       const run = program.setUp(machine, values);
       const streams = Array.from({ length: context.cores }, (_, id) =>
         streamOf(id, (core) => run.thread(core)),

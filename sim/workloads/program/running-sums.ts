@@ -1,14 +1,14 @@
 // The sequential job of the workloads that are about where data lives, and not about what is done with it.
 import type { SimulatedArray } from './array.js';
 import { fold, FOLD_CYCLES, payload } from './checksum.js';
-import type { Core, Thread } from './core.js';
+import type { WorkloadCore, Thread } from './core.js';
 
 export function fillWithPayloads(arrays: SimulatedArray[]): SimulatedArray[] {
   return arrays.map((array, owner) => array.fill((index) => payload(owner, index)));
 }
 
 /** Replaces each element by the checksum of all up to it, `passes` times. */
-export function* runningSums(core: Core, array: SimulatedArray, passes: number): Thread {
+export function* runningSums(core: WorkloadCore, array: SimulatedArray, passes: number): Thread {
   for (let pass = 0; pass < passes; pass++) {
     let sum = 0;
     for (let index = 0; index < array.length; index++) {
