@@ -6,6 +6,7 @@ import { BaseSequencer } from 'vitest/node';
 
 /** The longest files, so that none is left to run alone. */
 const FIRST = [
+  'test/tools/guides.system.test.ts',
   'test/scripts/commands/area.tools.test.ts',
   'test/scripts/commands/area.system.test.ts',
   'test/sim/cosim/chip.tools.test.ts',
@@ -38,6 +39,17 @@ const fromTheBuild = {
 
 const filesOf = (tier) => `test/**/*.${tier}.test.ts`;
 
+/** These need only Node, but each would take a large part of the quick tier's two minutes, so a later tier runs them. */
+const SLOW = {
+  tools: [
+    'test/hw/{latency,reservations,store-buffer}.test.ts',
+    'test/scripts/commands/run.test.ts',
+    'test/sim/engine/random.test.ts',
+    'test/sim/verify/{command,directed,litmus}.test.ts',
+  ],
+  system: ['test/scripts/study/sweep.test.ts', 'test/sim/verify/{faults,stress}.test.ts'],
+};
+
 // The npm scripts build first, and give `--mode built`. Plain `vitest` reads the sources, which may be newer.
 export default defineConfig(({ mode }) => {
   const project = (name, include, exclude = []) => ({
@@ -58,9 +70,13 @@ export default defineConfig(({ mode }) => {
   return {
     test: {
       projects: [
-        project('quick', ['test/**/*.test.ts'], [filesOf('tools'), filesOf('system')]),
-        project('tools', [filesOf('tools')]),
-        project('system', [filesOf('system')]),
+        project(
+          'quick',
+          ['test/**/*.test.ts'],
+          [filesOf('tools'), filesOf('system'), ...SLOW.tools, ...SLOW.system],
+        ),
+        project('tools', [filesOf('tools'), ...SLOW.tools]),
+        project('system', [filesOf('system'), ...SLOW.system]),
       ],
       maxWorkers: availableParallelism(),
       sequence: { sequencer: LongestFirst },
