@@ -12,8 +12,7 @@ import {
   type Signal,
 } from './hdl/index.js';
 import { bus } from './noc/bus.js';
-import { connectLane, terminate } from './noc/link.js';
-import { DIRECTIONS, neighbour, OPPOSITE } from './noc/mesh.js';
+import { connectMesh } from './noc/link.js';
 import type { Protocol } from './protocol.js';
 import { PROTOCOLS, type ProtocolName } from './protocols.js';
 import { tile, type OuterPorts, type TilePorts } from './tile.js';
@@ -27,16 +26,6 @@ export interface ChipPorts {
 }
 
 export type Chip = Module<ChipPorts>;
-
-function connectMesh(tiles: readonly TilePorts[]): void {
-  tiles.forEach(({ links }, here) => {
-    for (const direction of DIRECTIONS) {
-      const there = neighbour(tiles.length, here, direction);
-      if (there === undefined) terminate(links[direction]);
-      else connectLane(links[direction].out, tiles[there].links[OPPOSITE[direction]].in);
-    }
-  });
-}
 
 function connectBus(config: Config, tiles: readonly TilePorts[]): void {
   const listeners = tiles.flatMap((each) => each.snoop ?? []);

@@ -26,7 +26,7 @@ import { roundRobin } from '../lib/arbiter.js';
 import { delay } from '../lib/delay.js';
 import { firstMatch, indexOfFirst, maskOf } from '../lib/one-hot.js';
 import { queue } from '../lib/queue.js';
-import type { Lane } from './link.js';
+import { flitOn, type Lane } from './link.js';
 import type { LocalPath } from './local-path.js';
 import {
   FLIT_BITS,
@@ -191,12 +191,10 @@ export function ejector(
   lane: Lane,
   locals: readonly LocalPath[],
 ): void {
-  const arrival = called('arrival', concat(lane.flit.tail, lane.flit.data));
+  const flit = flitOn('routerIn', format, lane);
+  const arrival = called('arrival', concat(flit.tail, flit.data));
   const used = format.networks.map((network, n) => {
-    const arrives = called(
-      `${network}In_arrives`,
-      all(lane.valid, lane.flit.network.eq(format.network[network])),
-    );
+    const arrives = called(`${network}In_arrives`, all(flit.valid, flit.network.eq(format.network[network])));
     return channel(
       format,
       network,

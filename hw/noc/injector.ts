@@ -22,9 +22,8 @@ import {
   type Bits,
 } from '../hdl/index.js';
 import { lock, roundRobin } from '../lib/arbiter.js';
-import { pipeline } from '../lib/delay.js';
 import { firstMatch, fromOneHot, indexOfFirst, lowestSet, maskOf } from '../lib/one-hot.js';
-import { creditCounter, flitShape, type Lane } from './link.js';
+import { creditCounters, sendFlit, type Lane } from './link.js';
 import type { LocalPath } from './local-path.js';
 import { FLIT_BITS, INBOXES, type MessageFormat, type MessagePorts, type Network } from './message.js';
 
@@ -34,7 +33,7 @@ type Outbox = MessagePorts['outboxes'][number];
 function sender(format: MessageFormat, { name, stream }: Outbox) {
   const { payload } = stream;
   const done = register(`${name}_done`);
-  done.set(0);
+  when(done, () => done.set(0));
   stream.ready.set(done);
   const served = register(`${name}_served`, payload.targets.width);
   const remaining = called(`${name}_remaining`, payload.targets.and(served.not()));
@@ -58,11 +57,14 @@ function channel(
   format: MessageFormat,
   network: Network,
   outboxes: readonly Outbox[],
-  creditReturned: Bits,
+  room: Bits,
   local?: LocalPath,
 ) {
   const senders = outboxes.map((outbox) => sender(format, outbox));
-  const { holder, release } = lock(`${network}Out`, maskOf(senders.map(({ waiting }) => waiting)));
+  const waiting = senders.map((each) => each.waiting);
+  // A sender waits until its tail has left, so this says as much as `holder` does, and sooner.
+  const busy = named(`${network}Out_busy`, any(...waiting));
+  const { holder, release } = lock(`${network}Out`, mux(busy, maskOf(waiting), 0));
   const held = (choices: Bits[]) => firstMatch(holder.split(), choices);
   const header = mapShape(format.header, (field) =>
     called(`${network}Out_${field}`, held(senders.map((each) => each.header[field]))),
@@ -91,7 +93,7 @@ function channel(
 
   const staysHere = local ? header.destination.eq(local.tile) : constant(0, 1);
   if (local) {
-    local.valid.set(all(holder.nonZero(), staysHere));
+    local.valid.set(all(busy, staysHere));
     connect(local.header, header);
     local.data.set(held(senders.map((each) => each.data.extend(local.data.width))));
   }
@@ -109,9 +111,8 @@ function channel(
       senders.forEach(({ finish }, i) => when(holder.bit(i), finish));
     });
   });
-  const room = creditCounter(`${network}Out_credits`, format.queueFlits(network), sends, creditReturned);
   return {
-    open: called(`${network}Out_open`, all(holder.nonZero(), room, staysHere.not())),
+    open: called(`${network}Out_open`, all(busy, room, staysHere.not())),
     sends,
     tail,
     data: called(`${network}Out_data`, data),
@@ -124,17 +125,20 @@ export function injector(
   lane: Lane,
   locals: readonly LocalPath[],
 ): void {
+  const sent = wire('injection_sent', format.networks.length);
+  const room = creditCounters(format, sent, lane.credit);
   const channels = format.networks.map((network, n) =>
     channel(
       format,
       network,
       outboxes.filter((outbox) => outbox.network === network),
-      lane.credit.bit(n),
+      room.bit(n),
       locals.at(n),
     ),
   );
   const open = channels.map((each) => each.open);
   const arbiter = roundRobin('injection', maskOf(open));
+  sent.set(arbiter.grant);
   const chosen = arbiter.grant.split();
   channels.forEach(({ sends }, n) => sends.set(chosen[n]));
   const moves = named('injects', any(...open));
@@ -147,11 +151,10 @@ export function injector(
         channels.map((each) => each[field]),
       ),
     );
-  const out = pipeline('injected', flitShape(format), 1, moves, {
+  sendFlit('injected', format, lane, 1, {
+    valid: moves,
     network: called('injection_network', indexOfFirst(chosen)),
     tail: ofChosen('tail'),
     data: ofChosen('data'),
   });
-  lane.valid.set(out.valid);
-  connect(lane.flit, out.payload);
 }

@@ -1,68 +1,35 @@
 // A five-port wormhole router with dimension-order routing, and the pipeline of each link that leaves it.
 //
+// Its three stages are buffer write with routing, allocation, and switch traversal. With a latency of two cycles, the
+// last two stages share one.
+//
 // A flit that meets no other appears at the local port `routerLatencyCycles` after it came in, and at any other
-// port `linkLatencyCycles` later still. Each input has a queue per virtual network, so one network never blocks
-// another, and messages between two tiles on one network stay in order.
+// port `linkLatencyCycles` later still. Each input has a buffer per virtual network, with its own way into the crossbar,
+// so one network never blocks another, and messages between two tiles on one network stay in order.
 import {
-  all,
-  any,
   bitsFor,
   called,
-  connect,
-  constant,
   count,
   defineModule,
-  enumeration,
   input,
-  mapShape,
-  mux,
-  named,
-  pack,
-  unpack,
+  join,
   when,
-  widthOf,
-  wire,
-  type Bits,
   type Module,
   type Signal,
 } from '../hdl/index.js';
-import { lock, roundRobin } from '../lib/arbiter.js';
-import { delay, pipeline } from '../lib/delay.js';
-import { firstMatch, indexOfFirst, maskOf } from '../lib/one-hot.js';
-import { queue } from '../lib/queue.js';
-import { creditCounter, flitShape, linkEnd, type LinkEnd } from './link.js';
-import { DIRECTIONS, meshShape } from './mesh.js';
-import { FLIT_BITS, type MessageFormat } from './message.js';
+import { delay } from '../lib/delay.js';
+import { firstMatch, indexOfFirst } from '../lib/one-hot.js';
+import { Channels } from './channels.js';
+import { flitOn, linkEnd, sendFlit, type LinkEnd } from './link.js';
+import type { MessageFormat } from './message.js';
+import { allocator } from './router-allocator.js';
+import { inputPort } from './router-input.js';
+import { FEEDS, ROUTER_PORTS, type Port } from './routing.js';
 
-export const ROUTER_PORTS = ['local', ...DIRECTIONS] as const;
-type Port = (typeof ROUTER_PORTS)[number];
-const Exit = enumeration(ROUTER_PORTS, 'Exit');
-
-/** The inputs that can lead to each output. Flits move along the row first, and never turn back into it. */
-const FEEDS: Readonly<Record<Port, readonly Port[]>> = {
-  local: ROUTER_PORTS,
-  north: ['local', 'south', 'east', 'west'],
-  south: ['local', 'north', 'east', 'west'],
-  east: ['local', 'west'],
-  west: ['local', 'east'],
-};
-const exitsFrom = (entry: Port) => ROUTER_PORTS.filter((exit) => FEEDS[exit].includes(entry));
-
-/** `exit` means something in a header flit only. */
-const QUEUED = { data: FLIT_BITS, tail: 1, exit: Exit.width };
+export { ROUTER_PORTS };
 
 const perPort = <T>(make: (port: Port) => T) =>
   Object.fromEntries(ROUTER_PORTS.map((port) => [port, make(port)])) as Record<Port, T>;
-
-function route(tiles: number, here: Bits, destination: Bits): Bits {
-  const columnBits = bitsFor(meshShape(tiles).columns);
-  const [x, toX] = [here, destination].map((tile) => tile.slice(0, columnBits));
-  const [y, toY] = [here, destination].map((tile) => tile.slice(columnBits));
-  return firstMatch(
-    [toX.gt(x), toX.lt(x), toY.gt(y), toY.lt(y)],
-    [Exit.east, Exit.west, Exit.south, Exit.north, Exit.local],
-  );
-}
 
 export interface RouterPorts {
   readonly tile: Signal;
@@ -70,123 +37,66 @@ export interface RouterPorts {
 }
 
 export function router(format: MessageFormat): Module<RouterPorts> {
-  const { config, networks } = format;
+  const { config } = format;
+  const channels = new Channels(format);
   const linkCycles = (port: Port) => (port === 'local' ? 0 : config.linkLatencyCycles);
+  const allocationCycles = config.routerLatencyCycles > 2 ? 1 : 0;
 
   return defineModule('router', () => {
     const tile = input('tile', bitsFor(config.cores));
     const links = perPort((port) => linkEnd(port, format));
-
-    // Input queues. `leaves` and `routed` come from the allocators below.
-    const queues = perPort((port) => {
-      const { valid, flit } = links[port].in;
-      const exit = called(`${port}In_exit`, route(config.cores, tile, flit.data.slice(0, tile.width)));
-      const arrival = called(`${port}_arrival`, pack(QUEUED, { ...flit, exit }));
-      const each = networks.map((network) => {
-        const name = `${port}_${network}`;
-        const flits = queue(name, widthOf(QUEUED), format.queueFlits(network));
-        const [leaves, routed] = [wire(`${name}_leaves`), wire(`${name}_routed`)];
-        when(valid, () => when(flit.network.eq(format.network[network]), () => flits.push(arrival)));
-        when(leaves, flits.pop);
-        count(`${name}_queuedFlitCycles`, flits.valid, flits.level);
-        return { valid: flits.valid, head: unpack(QUEUED, flits.head), leaves, routed };
-      });
-      const freed = maskOf(each.map(({ leaves }) => leaves));
-      links[port].in.credit.set(delay(`${port}_creditDelay`, freed, Math.max(1, linkCycles(port))));
-      return each;
-    });
-
-    // Channel allocation: a header takes an output's virtual channel, and its tail gives it back.
-    const channels = perPort((exit) =>
-      networks.map((network, n) => {
-        const name = `${exit}Out_${network}`;
-        const waiting = FEEDS[exit].map((entry) => queues[entry][n]);
-        const wanted = waiting.map(({ valid, routed, head }) =>
-          all(valid, routed.not(), head.exit.eq(Exit[exit])),
-        );
-        const sends = wire(`${name}_sends`);
-        const room = creditCounter(
-          `${name}_credits`,
-          format.queueFlits(network),
-          sends,
-          links[exit].out.credit.bit(n),
-        );
-        return { ...lock(name, maskOf(wanted)), sends, room };
-      }),
+    const inputs = perPort((entry) =>
+      inputPort(format, entry, flitOn(`${entry}In`, format, links[entry].in), tile),
+    );
+    const { sends, ends } = allocator(
+      format,
+      Object.values(inputs),
+      join(ROUTER_PORTS.map((exit) => links[exit].out.credit)),
     );
 
-    // Switch allocation, first half: each input offers one of its queues that has a channel and a credit.
-    const offers = perPort((entry) => {
-      const exits = exitsFrom(entry);
-      const place = (exit: Port) => FEEDS[exit].indexOf(entry);
-      const open = networks.map((network, n) => {
-        queues[entry][n].routed.set(any(...exits.map((exit) => channels[exit][n].held.bit(place(exit)))));
-        const ways = exits.map((exit) =>
-          channels[exit][n].holder.bit(place(exit)).and(channels[exit][n].room),
-        );
-        return named(`${entry}_${network}_open`, mux(queues[entry][n].valid, maskOf(ways), 0));
-      });
-      const arbiter = roundRobin(`${entry}_offer`, maskOf(open.map((ways) => ways.nonZero())));
-      const chosen = arbiter.grant.split();
-      const ways = named(`${entry}_ways`, firstMatch(chosen, [...open, constant(0, exits.length)]));
-      const head = (field: 'data' | 'tail') =>
-        called(
-          `${entry}_offer_${field}`,
-          firstMatch(
-            chosen,
-            queues[entry].map((each) => each.head[field]),
-          ),
-        );
-      const wins = wire(`${entry}_wins`);
-      when(wins, arbiter.advance);
-      queues[entry].forEach(({ leaves }, n) => leaves.set(wins.and(chosen[n])));
-      const flit = {
-        network: called(`${entry}_offer_network`, indexOfFirst(chosen)),
-        tail: head('tail'),
-        data: head('data'),
-      };
-      return { wants: (exit: Port) => ways.bit(exits.indexOf(exit)), flit, wins };
+    const crossing = perPort((entry) => {
+      const { granted, buffers } = inputs[entry];
+      // The credit sets out with the grant. The flit has left its buffer by the time that the credit can be spent.
+      const freed = called(`${entry}_freed`, channels.networksIn(granted));
+      links[entry].in.credit.set(delay(`${entry}_creditDelay`, freed, Math.max(1, linkCycles(entry))));
+      const setting = delay(`${entry}_crossing`, granted, allocationCycles);
+      when(setting.nonZero(), () =>
+        buffers.forEach(({ pop }, n) => when(setting.and(channels.ofNetwork(n)).nonZero(), pop)),
+      );
+      return setting;
     });
 
-    // Second half: each output takes one of the offers.
-    const grants = perPort((exit) => {
-      const requests = maskOf(FEEDS[exit].map((entry) => offers[entry].wants(exit)));
-      const arbiter = roundRobin(`${exit}Out_switch`, requests);
-      const moves = named(`${exit}Out_moves`, requests.nonZero());
-      const shape = flitShape(format);
-      const flit = mapShape(shape, (field) =>
-        called(
-          `${exit}Out_switch_${field}`,
+    for (const exit of ROUTER_PORTS) {
+      const flit = delay(
+        `${exit}Out_crossing`,
+        join([channels.row(sends, exit), channels.row(ends, exit).nonZero()]),
+        allocationCycles,
+      );
+      const networks = flit.slice(0, channels.networks);
+      const data = firstMatch(
+        FEEDS[exit].map((entry) => channels.row(crossing[entry], exit).nonZero()),
+        FEEDS[exit].map((entry) =>
           firstMatch(
-            arbiter.grant.split(),
-            FEEDS[exit].map((entry) => offers[entry].flit[field]),
+            networks.split(),
+            inputs[entry].buffers.map(({ head }) => head),
           ),
         ),
       );
-      channels[exit].forEach(({ sends }, n) =>
-        sends.set(all(moves, flit.network.eq(format.network[networks[n]]))),
+      const valid = called(`${exit}Out_moves`, networks.nonZero());
+      count(`${exit}Flits`, valid);
+      sendFlit(
+        `${exit}Out`,
+        format,
+        links[exit].out,
+        config.routerLatencyCycles - 1 - allocationCycles + linkCycles(exit),
+        {
+          valid,
+          network: indexOfFirst(networks.split()),
+          tail: flit.bit(channels.networks),
+          data: called(`${exit}Out_switch`, data),
+        },
       );
-      when(moves, () => {
-        arbiter.advance();
-        count(`${exit}Flits`);
-        when(flit.tail, () => channels[exit].forEach(({ sends, release }) => when(sends, release)));
-      });
-      const out = pipeline(
-        `${exit}Out_stage`,
-        shape,
-        config.routerLatencyCycles - 1 + linkCycles(exit),
-        moves,
-        flit,
-      );
-      links[exit].out.valid.set(out.valid);
-      connect(links[exit].out.flit, out.payload);
-      return arbiter.grant;
-    });
-    for (const entry of ROUTER_PORTS)
-      offers[entry].wins.set(
-        any(...exitsFrom(entry).map((exit) => grants[exit].bit(FEEDS[exit].indexOf(entry)))),
-      );
-
+    }
     return { tile, links };
   });
 }
