@@ -9,6 +9,7 @@ import { VERSION } from './cli/version.js';
 const COMMANDS: Record<string, () => Promise<{ register(program: Command): void }>> = {
   run: () => import('./commands/run/command.js'),
   workloads: () => import('./commands/workloads.js'),
+  network: () => import('./commands/network.js'),
   verilog: () => import('./commands/verilog/command.js'),
   cosim: () => import('./commands/cosim/command.js'),
   storage: () => import('./commands/storage/command.js'),

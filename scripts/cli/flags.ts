@@ -23,10 +23,11 @@ function optionFor({ flag, meaning, range, standard }: Setting): Option {
 /** Adds --protocol, --seed, --config and a flag per setting. A command that omits a setting may define its flag itself. */
 export function addChipFlags(
   command: Command,
-  { omit = [] }: { omit?: readonly (keyof Config)[] } = {},
+  { omit = [], protocols = true }: { omit?: readonly (keyof Config)[]; protocols?: boolean } = {},
 ): Command {
+  if (protocols)
+    command.option('--protocol <list>', `of ${PROTOCOL_NAMES.join(', ')}, with commas between; or all`);
   command
-    .option('--protocol <list>', `of ${PROTOCOL_NAMES.join(', ')}, with commas between; or all`)
     .option('--seed <n>', `the same seed and inputs give the same results (${DEFAULT_SEED})`)
     .option('--config <file>', 'settings in TOML or JSON; a flag overrides the file');
   for (const key of SETTING_KEYS) if (!omit.includes(key)) command.addOption(optionFor(SETTINGS[key]));

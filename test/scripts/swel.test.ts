@@ -23,6 +23,7 @@ test('every --help has an example and fits 100 columns', () => {
     expect.arrayContaining([
       'run',
       'workloads',
+      'network',
       'verilog',
       'cosim',
       'storage',
