@@ -133,7 +133,7 @@ export function parseLiberty(file: LibertyFile, wanted: ReadonlySet<string>): Gr
         if (open.push(inner) > MAX_NESTING)
           throw libertyError(file, offset, `its groups are nested more than ${MAX_NESTING} deep`);
       } else group.attributes.set(name, names);
-    } else throw unexpected(': or (', offset);
+    } else throw unexpected(`a colon or a bracket after ${JSON.stringify(name.slice(0, 60))}`, offset);
   }
   return top.groups;
 }

@@ -80,6 +80,11 @@ function fromToml(path: string, text: string): unknown {
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
     const cause = error.message.split('\n')[0].replace('Invalid TOML document: ', '');
+    const line = text.split('\n').at(error.line - 1) ?? '';
+    if (line.replace(/"[^"]*"|'[^']*'|#.*/g, '').includes('\u00a0'))
+      throw new InputError(
+        `${path}:${error.line}: this line has a no-break space; type a plain space in its place`,
+      );
     throw new InputError(
       `${path}:${error.line}: this is not valid TOML (${cause}); write key = value, with text such as "32KiB" in quotes`,
     );

@@ -1,6 +1,5 @@
 import { MAX_CORES } from '../../../hw/config.js';
 import { InputError } from '../../../hw/errors.js';
-import { lineBatches } from '../../text/lines.js';
 import { quote } from '../../text/quote.js';
 import type { Role } from './columns.js';
 import { CoreTrace } from './core-trace.js';
@@ -15,8 +14,9 @@ import {
 } from './formats.js';
 import { Gap } from './gap.js';
 import { describeLayout, fieldsUnder, hiddenRecord, type Layout } from './layout.js';
-import { LINE_LIMITS, MAX_ACCESS_BYTES, MAX_COMPUTE_CYCLES } from './limits.js';
+import { MAX_ACCESS_BYTES, MAX_COMPUTE_CYCLES } from './limits.js';
 import type { Opening } from './opening.js';
+import { rowBatches } from './rows.js';
 import { type BlockStore, Tape } from './spool.js';
 
 /** One file of a trace, checked and spooled. */
@@ -52,7 +52,7 @@ export class TraceFile {
     this.size = new WideNumber(!hexadecimalSizes);
     this.order = this.at.core < 0 ? undefined : new Tape(store, 1);
     this.gap = new Gap(opening.path);
-    for (const lines of lineBatches(opening.path, LINE_LIMITS)) for (const line of lines) this.readLine(line);
+    for (const lines of rowBatches(opening.path)) for (const line of lines) this.readLine(line);
     for (const { trace } of this.slots) trace.settle();
     if (this.firstLikeComment !== undefined)
       this.notes.push(

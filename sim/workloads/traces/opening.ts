@@ -1,13 +1,13 @@
 // The start of a trace file: its headings, and enough records to tell its layout from.
 import { InputError } from '../../../hw/errors.js';
-import { lineBatches } from '../../text/lines.js';
 import { quote } from '../../text/quote.js';
 import { headerIn, type Header, type Role } from './columns.js';
 import { splitFields, startsAsComment } from './fields.js';
 import { ANY_FORMAT, resemblesRecord, shapeOf } from './formats.js';
 import { fitsTable, hiddenRecord, tableFor } from './layout.js';
 import { Gap } from './gap.js';
-import { LINE_LIMITS, MAX_HEADINGS } from './limits.js';
+import { MAX_HEADINGS } from './limits.js';
+import { rowBatches } from './rows.js';
 
 const SAMPLE_RECORDS = 1000;
 /** Looking for a header row in a comment is slow, so it ends here. */
@@ -33,7 +33,7 @@ export interface Opening {
 export function* linesOf(path: string, recover: (text: string) => string[] = () => []): Generator<Line> {
   let number = 0;
   const gap = new Gap(path);
-  for (const lines of lineBatches(path, LINE_LIMITS))
+  for (const lines of rowBatches(path))
     for (const text of lines) {
       let fields = splitFields(text);
       if (fields.length === 0 && text !== '') fields = recover(text);

@@ -26,6 +26,7 @@ describe.each([readConfigFile, readStudyFile, readMacroFile].map((read) => [read
       ["a table's name", `\n[${DOTS}a]\nb = 1`, ':2: nested more than 32 deep'],
       ['a dotted key in a list of tables', `\ncores = [{ ${DOTS}a = 1 }]`, ':2: nested more than 32 deep'],
       ['JSON', `\n${'{"a":'.repeat(20_000)}`, ':2: nested more than 32 deep'],
+      ['a no-break space', 'a =\u00a01', ':1: this line has a no-break space'],
       ['a long key', `${'a'.repeat(LONG)} = 1`, 'a key is longer than the limit of 256'],
       ['blank lines in JSON', `{${'\n'.repeat(LONG)}x`, `:${LONG + 1}: this is not valid JSON`],
       [

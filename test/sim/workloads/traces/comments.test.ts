@@ -53,6 +53,19 @@ describe.each([',', ';', '\t'])('a table with %j between its cells', (delimiter)
     expect(() => read([header, row('"#"', '', 0, 'Q', '0x10')])).toThrow(/:2: "Q" is not an operation/);
   });
 
+  test('reads a quoted cell with line breaks as one, whatever its lines look like', () => {
+    const note = `"a ""b""\n# c\n${row('d', 'e', 0, 'W', '0x99')}\n"`;
+    const rows = [
+      header,
+      row(note, 'a', 0, 'R', '0x10'),
+      `# ${row('one', '"two')}`,
+      row('b', note, 0, 'R', '0x20'),
+    ];
+    expect(read(rows).accesses).toEqual(['0 r 10', '0 r 20']);
+    expect(() => read([...rows, 'bad'])).toThrow(/:11: "bad"/);
+    expect(read(['"An open title', row(0, 'R', '0x10')]).accesses).toEqual(['0 r 10']);
+  });
+
   test('takes a header row whose first name is quoted and starts with #', () => {
     expect(read([row('"#id"', 'core', 'op', 'address'), row(7, 0, 'R', '0x20')]).accesses).toEqual([
       '0 r 20',
