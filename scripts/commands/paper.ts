@@ -25,6 +25,7 @@ async function paper(path: string | undefined, command: Command): Promise<void> 
   if (path !== undefined) checkList(list, path);
   if (list.protocols.some((protocol) => !PAPER_PROTOCOLS.includes(protocol)))
     note(`protocols in ${path} has no effect here: the experiments run ${formatList(PAPER_PROTOCOLS)}`);
+  if (list.plot) note(`plot in ${path} has no effect here: the page has the paper's figures`);
   await conduct(command, {
     title: list.isTitled ? list.title : "The paper's experiments",
     caveat: caveatFor(path, quick),

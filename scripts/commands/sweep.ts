@@ -17,6 +17,7 @@ async function sweep(path: string, command: Command): Promise<void> {
   await conduct(command, {
     title: study.title,
     points: pointsOf(study),
+    plot: study.plot,
     path,
     studyArguments: ['sweep', '--', path],
   });

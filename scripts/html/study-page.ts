@@ -2,6 +2,7 @@
 import type { RunResult } from '../../sim/harness/run.js';
 import { formatNumber } from '../cli/table.js';
 import { covers, geometricMean, mean } from '../study/means.js';
+import { figureNamed } from '../study/plot.js';
 import { releaseId } from '../study/release.js';
 import { axesOf, configOf, type Axis, type PointRecord, type StudyResults } from '../study/results.js';
 import { estimateOver, hasSeveralSeeds, NO_FINDING, unperturbedNote } from '../study/seeds.js';
@@ -104,8 +105,16 @@ function alongAxis(
   points: readonly PointRecord[],
   workloads: readonly string[],
   axis: Axis,
-  number: number,
+  id: string,
+  name: string,
 ): Content {
+  const isRunTime = name === 'cycles';
+  const figure = isRunTime ? cyclesToFinish : figureNamed(name);
+  // Any other figure may be zero, which a geometric mean cannot take.
+  const isGeometric = isRunTime || name === 'speedupOverMesi';
+  const heading = `${isRunTime ? 'Run time' : name} by ${axis.name}`;
+  if (!isRunTime && !points.some(({ run }) => run && figure(run) !== undefined))
+    return section(heading, paragraph(`No point has a result with the figure ${name}.`));
   const figures = workloads.map((workload, i) => {
     const own = points.filter((point) => point.workload === workload);
     const taken = new Set(own.map(axis.valueAt));
@@ -116,14 +125,15 @@ function alongAxis(
         steps.map((step) =>
           estimateOver(
             own.filter((point) => point.protocol === protocol && axis.valueAt(point) === step),
-            cyclesToFinish,
+            figure,
+            isGeometric ? geometricMean : mean,
           ),
         ),
       ),
     }));
     const others = axesButSeed(own).filter((name) => name !== axis.name);
     const caption = [
-      others.length > 0 ? `Geometric means over ${others.join(', ')}.` : '',
+      others.length > 0 ? `${isGeometric ? 'Geometric' : 'Arithmetic'} means over ${others.join(', ')}.` : '',
       axis.name !== 'seed' && hasSeveralSeeds(own) ? INTERVAL_NOTE : '',
       taken.size > MAX_STEPS ? `Only the first ${MAX_STEPS} values are shown.` : '',
     ].join(' ');
@@ -131,17 +141,17 @@ function alongAxis(
     return (
       steps.length > 1 &&
       lineFigure({
-        id: `axis-${number}-workload-${i + 1}`,
+        id: `${id}-workload-${i + 1}`,
         title,
         caption,
         stepUnit: axis.unit ? `${axis.name} (${axis.unit})` : axis.name,
         steps,
-        unit: 'run time (cycles)',
+        unit: isRunTime ? 'run time (cycles)' : name,
         lines,
       })
     );
   });
-  return section(`Run time by ${axis.name}`, grid(figures));
+  return section(heading, grid(figures));
 }
 
 function pointTable(points: readonly PointRecord[], axes: readonly Axis[]): Content {
@@ -175,7 +185,7 @@ function pointTable(points: readonly PointRecord[], axes: readonly Axis[]): Cont
   ];
 }
 
-export function studyPage(results: StudyResults): string {
+export function studyPage(results: StudyResults, plot: readonly string[] = ['cycles']): string {
   const { title, points } = results;
   const axes = axesOf(points);
   const all = workloadsOf(points);
@@ -205,7 +215,11 @@ export function studyPage(results: StudyResults): string {
       ]),
       section('The protocols side by side', grid(overview(points, workloads)), paragraph(notes)),
       timeSection(points, workloads),
-      axes.map((axis, i) => alongAxis(points, workloads, axis, i + 1)),
+      axes.flatMap((axis, i) =>
+        plot.map((name, j) =>
+          alongAxis(points, workloads, axis, `axis-${i + 1}${j > 0 ? `-figure-${j + 1}` : ''}`, name),
+        ),
+      ),
       section('The points', pointTable(points, axes)),
     ],
     facts: studyFacts(results),

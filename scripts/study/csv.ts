@@ -50,6 +50,9 @@ const CACHE_FIGURES: Readonly<Record<string, Figure>> = {
   ),
 };
 
+/** Every figure that has a column, but for the causes. */
+export const NAMED_FIGURES: Readonly<Record<string, Figure>> = { ...FIGURES, ...CACHE_FIGURES };
+
 type Cell = string | number | undefined;
 type Column = readonly [name: string, cell: (point: PointRecord) => Cell];
 
@@ -113,7 +116,7 @@ export function meansCsv(results: StudyResults): string {
   const { points, inputsUnknown } = results;
   const before = [...(['workload', 'protocol', 'variant'] as const).map(field), ...paramColumns(points)];
   const after = [...SETTING_COLUMNS, ...releaseColumns(results)];
-  const figures = Object.entries({ ...FIGURES, ...CACHE_FIGURES });
+  const figures = Object.entries(NAMED_FIGURES);
   const head = figures.flatMap(([name]) => [name, `${name}.low`, `${name}.high`]);
   const rows = (inputsUnknown ? points.map((point) => [point]) : seedGroups(points)).map((group) => [
     ...cellsOf(before, group[0]),

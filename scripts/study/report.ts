@@ -17,6 +17,8 @@ interface Presentation {
 }
 
 export interface Presenter {
+  /** What a sweep's page draws along each axis. */
+  readonly plot?: readonly string[];
   /** For results that have a caveat, in place of a sweep's report. */
   present?(results: StudyResults, caveat: string): Promise<Presentation>;
 }
@@ -24,7 +26,7 @@ export interface Presenter {
 async function present(results: StudyResults, study: Presenter): Promise<Presentation> {
   if (study.present && results.caveat !== undefined) return study.present(results, results.caveat);
   const { studyPage } = await import('../html/study-page.js');
-  return { page: studyPage(results), text: summariseStudy(results) };
+  return { page: studyPage(results, study.plot), text: summariseStudy(results) };
 }
 
 /** Nothing is written until all the files are made, and the last report is safe. */

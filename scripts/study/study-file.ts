@@ -17,6 +17,7 @@ import { isTable, readDataFile, type DataFile } from '../cli/data-file.js';
 import { SCHEMA } from '../cli/output.js';
 import { formatNumber } from '../cli/table.js';
 import { fieldsOf, keepOnce, keyAmong, listOf, nameOf, type Field } from './fields.js';
+import { readPlot } from './plot.js';
 import { checkSize, MAX_POINTS, type Choices, type Study, type Value, type Variant } from './study.js';
 import { checkWorkload, DEFAULT_KEYS, readWorkload, WORKLOAD_KEYS } from './workload-entry.js';
 
@@ -27,6 +28,7 @@ const STUDY_KEYS = [
   'seeds',
   'variants',
   'max-cycles',
+  'plot',
   'schema',
   ...DEFAULT_KEYS,
 ];
@@ -106,6 +108,7 @@ export function readStudyFile(path: string): Study {
     variants: variants ? readVariants(file, variants) : [{ settings: {} }],
     seeds: seeds ? valuesOf(seeds, SEED_RANGE).map(Number) : [1],
     maxCycles: maxCycles && Number(parseInRange(CYCLES_RANGE, maxCycles.value, maxCycles.place)),
+    plot: fields.plot && readPlot(fields.plot),
   };
   checkSize(study, path);
   checkDistinct(workloads, study.workloads);

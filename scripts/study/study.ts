@@ -38,6 +38,8 @@ export interface Study {
   readonly variants: readonly Variant[];
   readonly seeds: readonly number[];
   readonly maxCycles?: number;
+  /** What its page draws along each axis. Default: the run time. */
+  readonly plot?: readonly string[];
 }
 
 /** One simulation. */
