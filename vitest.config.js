@@ -58,9 +58,7 @@ export default defineConfig(({ mode }) => {
       name,
       include,
       exclude,
-      // One process runs many files, so that V8 optimizes the chip compiler once.
-      isolate: mode !== 'built',
-      server: { deps: { external: [join(ROOT, 'dist/')] } },
+      server: { deps: { external: [/\/dist\/(hw|gen|sim|scripts|tools)\//] } },
       setupFiles: ['test/support/setup.ts'],
       // Some tests compile C++ or synthesize. The limit is there to end a hang; no test measures time.
       testTimeout: 600_000,

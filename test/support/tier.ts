@@ -24,10 +24,8 @@ function hideCommands(names) {
     writeFileSync(join(folder, name), `#!/bin/sh\necho ${name} >> "\${0%/*}/used"\nexit 127\n`, {
       mode: 0o755,
     });
-  const { PATH } = process.env;
-  process.env.PATH = folder + delimiter + PATH;
+  process.env.PATH = folder + delimiter + process.env.PATH;
   afterAll(() => {
-    process.env.PATH = PATH;
     const used = existsSync(notes) ? new Set(readFileSync(notes, 'utf8').trim().split('\n')) : [];
     rmSync(folder, { recursive: true });
     expect([...used], 'this file ran commands of a higher tier').toEqual([]);
