@@ -106,7 +106,9 @@ test.each([1, 2, 3, 7, 10, 11])('%i shards hold each point once', (count) => {
 
 test('of two writers of one key the first wins, and a writer that fails leaves nothing', () => {
   const store = new ResultStore(scratchFolder());
-  const result = (cycles) => ({ run: { cycles }, warnings: [] });
+  const stored = 'first-release/out/points/089c0d589f301b36d27dce63b47a2b65/result.json';
+  const { run } = JSON.parse(readFileSync(new URL(stored, import.meta.url), 'utf8'));
+  const result = (cycles) => ({ run: { ...run, cycles }, warnings: [] });
   expect(() =>
     store.save({ key: 'k' }, result(1), (draft) => writeFileSync(join(draft, 'no/such/file'), '')),
   ).toThrow(/cannot write/);
