@@ -111,7 +111,9 @@ export class AddressSpace {
     const { protection = 0, backing } = this.mappingAt(page) ?? {};
     if (!(forWriting ? protection & Protection.Write : protection)) return false;
     if (backing && page * PAGE_BYTES - backing.fileAddress >= (backing.file?.sizeBytes ?? Infinity))
-      this.context.warn('the program used a mapping beyond the end of its file: it got zeros, where Linux raises SIGBUS');
+      this.context.warn(
+        'the program used a mapping beyond the end of its file: it got zeros, where Linux raises SIGBUS',
+      );
     this.tlb.fill(page, this.contents(page), (protection & Protection.Write) !== 0);
     return true;
   }

@@ -60,8 +60,12 @@ export function refreshSharedMappings(call: Call, file: RegularFile, start: numb
     const from = Math.max(backing.fileAddress + start, pages.first * PAGE_BYTES);
     const length = Math.min(backing.fileAddress + end, pages.end * PAGE_BYTES) - from;
     if (length <= 0) continue;
-    if (backing.shared) fill(call, from, Buffer.concat([file.read(from - backing.fileAddress, length)], length));
-    else call.process.context.warn('the program changed a file that it has mapped privately: unlike on Linux, the mapping does not show that');
+    if (backing.shared)
+      fill(call, from, Buffer.concat([file.read(from - backing.fileAddress, length)], length));
+    else
+      call.process.context.warn(
+        'the program changed a file that it has mapped privately: unlike on Linux, the mapping does not show that',
+      );
   }
 }
 

@@ -84,7 +84,8 @@ export class Walk {
     const node = this.tree.lookUp(folder, name);
     if (!node && folder.provided) this.missing = { path: pathOf(spot), folder };
     if (node instanceof Folder)
-      this.hidden = node.reach === 'outside' ? node : ['inside', 'sysroot'].includes(node.reach) ? undefined : before;
+      this.hidden =
+        node.reach === 'outside' ? node : ['inside', 'sysroot'].includes(node.reach) ? undefined : before;
     else if (!isOpen && pathOf(spot) === this.programPath) this.hidden = undefined;
     return node;
   }
