@@ -76,7 +76,14 @@ export const RequestRecord = HARNESS.record(
   ['performed'],
 );
 
-export const FrameRecord = HARNESS.record('Frame', ['page', 'number', 'coherent', 'uses']);
+export const FrameRecord = HARNESS.record('Frame', [
+  'page',
+  'number',
+  'coherent',
+  'uses',
+  'carries',
+  'dramCopies',
+]);
 export const LatenciesRecord = HARNESS.record('Latencies', ['totalCycles', 'maxCycles', 'bins']);
 
 /** By the names of the chip's ports. */

@@ -6,6 +6,7 @@ import { PAGE_LINES, type PageTable } from './page-table.js';
 
 const LINE_INTS = LINE_BYTES / 4;
 const NOTHING = new Int32Array(LINE_INTS);
+const WRITTEN = new Int32Array(LINE_INTS);
 
 class DramChannel {
   /** The cycle in which it next acts by itself. */
@@ -52,18 +53,18 @@ class DramChannel {
 
   private takeRequest(now: number): void {
     const line = this.request.line.get() >>> 0;
-    const start = (line % PAGE_LINES) * LINE_INTS;
-    const words = this.pages.frameOfLine(line)?.dram;
+    const frame = this.pages.frameOfLine(line);
     if (!this.request.write.get()) {
       this.reads.push({
         dueAt: now + this.timing.latencyCycles(),
         line,
-        data: words?.slice(start, start + LINE_INTS) ?? NOTHING,
+        data: frame?.readDram(line % PAGE_LINES) ?? NOTHING,
       });
       if (this.phase === 'idle') this.dueAt = this.reads[0].dueAt;
       this.blocked = this.timing.stalls?.happens() ?? false;
-    } else if (words) {
-      for (let i = 0; i < LINE_INTS; i++) words[start + i] = this.request.data.get(i);
+    } else if (frame) {
+      for (let i = 0; i < LINE_INTS; i++) WRITTEN[i] = this.request.data.get(i);
+      frame.writeDram(line % PAGE_LINES, WRITTEN);
     }
   }
 

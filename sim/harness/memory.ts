@@ -1,19 +1,31 @@
 import { PAGE_BYTES } from '../../hw/cache/operations.js';
 import { Arena } from '../wasm/arena.js';
+import { checkHostMemory } from './host-memory.js';
 
-/** One page, seen three ways. Little-endian. */
+/** The host's memory is looked at whenever a workload has so many more pages. */
+const PAGES_PER_CHECK = 2048;
+
+/** One page, seen three ways. Little-endian. The views take a tenth of a page, so each is made only when it is needed. */
 export class Page {
-  readonly bytes: Uint8Array;
-  readonly words: Int32Array;
-  readonly view: DataView;
+  private asBytes?: Uint8Array;
+  private asWords?: Int32Array;
+  private asView?: DataView;
 
   constructor(
-    buffer = new ArrayBuffer(PAGE_BYTES),
+    readonly buffer = new ArrayBuffer(PAGE_BYTES),
     readonly address = 0,
-  ) {
-    this.bytes = new Uint8Array(buffer, address, PAGE_BYTES);
-    this.words = new Int32Array(buffer, address, PAGE_BYTES / 4);
-    this.view = new DataView(buffer, address, PAGE_BYTES);
+  ) {}
+
+  get bytes(): Uint8Array {
+    return (this.asBytes ??= new Uint8Array(this.buffer, this.address, PAGE_BYTES));
+  }
+
+  get words(): Int32Array {
+    return (this.asWords ??= new Int32Array(this.buffer, this.address, PAGE_BYTES / 4));
+  }
+
+  get view(): DataView {
+    return (this.asView ??= new DataView(this.buffer, this.address, PAGE_BYTES));
   }
 }
 
@@ -28,6 +40,11 @@ export class Memory {
     if (!page) {
       const address = this.arena.allocate(PAGE_BYTES);
       this.pages.set(pageNumber, (page = new Page(this.arena.buffer, address)));
+      if (this.pages.size % PAGES_PER_CHECK === 0)
+        checkHostMemory(
+          `the workload, with ${(this.pages.size * PAGE_BYTES) / 2 ** 20} MiB of pages,`,
+          'give it a smaller input',
+        );
     }
     return page;
   }
@@ -52,9 +69,11 @@ export class Memory {
   private eachPiece(address: number, length: number, visit: (piece: Uint8Array, done: number) => void): void {
     for (let done = 0; done < length;) {
       const offset = (address + done) % PAGE_BYTES;
-      const piece = this.page((address + done - offset) / PAGE_BYTES).bytes.subarray(
-        offset,
-        offset + length - done,
+      const page = this.page((address + done - offset) / PAGE_BYTES);
+      const piece = new Uint8Array(
+        page.buffer,
+        page.address + offset,
+        Math.min(length - done, PAGE_BYTES - offset),
       );
       visit(piece, done);
       done += piece.length;

@@ -6,17 +6,16 @@ import { hopsBetween } from '../../hw/noc/mesh.js';
 import type { Arena } from '../wasm/arena.js';
 import { FrameRecord } from './assembly.js';
 import { deleteRange, type Memory, type Page } from './memory.js';
-import { SharingProfile } from './sharing.js';
+import { LineUse, SharingProfile } from './sharing.js';
 
 export const PAGE_LINES = PAGE_BYTES / LINE_BYTES;
 const FRAMES = 2 ** LINE_ADDRESS_BITS / PAGE_LINES;
 
-const USES_BYTES = 8 * PAGE_LINES;
+/** Of a table with 32 bits for each line of a page. */
+const TABLE_BYTES = 4 * PAGE_LINES;
 
-/** A physical page. */
+/** A physical page. DRAM lags behind the caches, but has a copy of its own only of the lines in which it does. */
 export class Frame {
-  /** What DRAM holds, which lags behind the caches. */
-  readonly dram: Int32Array;
   /** What the cores' loop knows of it. */
   readonly record;
 
@@ -27,23 +26,77 @@ export class Frame {
     readonly coherent: Page,
     private readonly arena: Arena,
   ) {
-    this.dram = coherent.words.slice();
     this.record = Object.assign(new FrameRecord(arena), {
       number,
       page: virtualPage,
       coherent: coherent.address,
-      uses: arena.allocate(USES_BYTES),
+      uses: arena.allocate(TABLE_BYTES),
     });
   }
 
-  get uses(): BigUint64Array {
-    return new BigUint64Array(this.arena.buffer, this.record.uses, PAGE_LINES);
+  /** By line. */
+  uses(): Iterable<number> {
+    const { uses, carries } = this.record;
+    if (!carries) return this.tableAt(uses);
+    return Array.from(
+      this.tableAt(carries),
+      (count, line) => this.tableAt(uses)[line] + (count * LineUse.Carry) / 2,
+    );
+  }
+
+  forgetUses(): void {
+    const { arena, record } = this;
+    this.tableAt(record.uses).fill(0);
+    if (record.carries) arena.free(record.carries, TABLE_BYTES);
+    record.carries = 0;
+  }
+
+  /** A copy of what DRAM holds of one of the page's lines. */
+  readDram(index: number): Int32Array {
+    return this.lineAt(this.dramCopyOf(index) || this.coherent.address + index * LINE_BYTES).slice();
+  }
+
+  writeDram(index: number, words: Int32Array): void {
+    const coherent = this.lineAt(this.coherent.address + index * LINE_BYTES);
+    if (words.every((word, i) => word === coherent[i])) return this.dropDramCopy(index);
+    const { arena, record } = this;
+    record.dramCopies ||= arena.allocate(TABLE_BYTES);
+    const copy = this.dramCopyOf(index) || arena.allocate(LINE_BYTES);
+    arena.view.setUint32(record.dramCopies + 4 * index, copy, true);
+    this.lineAt(copy).set(words);
   }
 
   /** A frame is never used again, so its stale lines can stay in the caches. Accesses in flight go to `nowhere`. */
   discard(nowhere: number): void {
-    this.arena.free(this.record.uses, USES_BYTES);
+    this.forgetUses();
+    this.arena.free(this.record.uses, TABLE_BYTES);
+    for (let index = 0; index < PAGE_LINES; index++) this.dropDramCopy(index);
     Object.assign(this.record, { page: -1, coherent: nowhere });
+  }
+
+  private tableAt(address: number): Uint32Array {
+    return new Uint32Array(this.arena.buffer, address, PAGE_LINES);
+  }
+
+  private lineAt(address: number): Int32Array {
+    return new Int32Array(this.arena.buffer, address, LINE_BYTES / 4);
+  }
+
+  private dramCopyOf(index: number): number {
+    const { dramCopies } = this.record;
+    return dramCopies && this.arena.view.getUint32(dramCopies + 4 * index, true);
+  }
+
+  private dropDramCopy(index: number): void {
+    const copy = this.dramCopyOf(index);
+    if (!copy) return;
+    const { arena, record } = this;
+    const copies = this.tableAt(record.dramCopies);
+    arena.free(copy, LINE_BYTES);
+    copies[index] = 0;
+    if (copies.some(Boolean)) return;
+    arena.free(record.dramCopies, TABLE_BYTES);
+    record.dramCopies = 0;
   }
 }
 
@@ -93,19 +146,19 @@ export class PageTable {
     deleteRange(this.byPage, firstPage, count, (frame) => {
       this.byNumber.delete(frame.number);
       this.live[Math.floor(frame.number / this.framesPerBank)]--;
-      this.discardedUse.add(frame.uses);
+      this.discardedUse.add(frame.uses());
       frame.discard(this.nowhere);
     });
   }
 
   forgetUse(): void {
     this.discardedUse = new SharingProfile();
-    for (const frame of this.byPage.values()) frame.uses.fill(0n);
+    for (const frame of this.byPage.values()) frame.forgetUses();
   }
 
   sharingProfile(): SharingProfile {
     const profile = this.discardedUse.copy();
-    for (const frame of this.byPage.values()) profile.add(frame.uses);
+    for (const frame of this.byPage.values()) profile.add(frame.uses());
     return profile;
   }
 

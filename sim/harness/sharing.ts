@@ -1,7 +1,16 @@
 // Figure 1's sharing profile: how each line was used over the whole run, whatever the protocol made of it.
 
-/** A line's use is one word: the core that touched it first, two flags, and above those its references. */
-export const LineUse = { CoreMask: 0x3f, Written: 0x40, Shared: 0x80, Reference: 0x100 } as const;
+/**
+ * A line's use is a 32-bit word: the core that touched it first, two flags, and above those its references. When it
+ * reaches Carry, half of that is taken off and counted apart.
+ */
+export const LineUse = {
+  CoreMask: 0x3f,
+  Written: 0x40,
+  Shared: 0x80,
+  Reference: 0x100,
+  Carry: 2 ** 28,
+} as const;
 
 export type SharingCounts = Record<'private' | 'sharedReadOnly' | 'sharedWritten', number>;
 
@@ -11,10 +20,9 @@ export class SharingProfile {
   readonly references: SharingCounts = { ...this.locations };
 
   /** The lines of one page. */
-  add(uses: BigUint64Array): void {
-    for (const word of uses) {
-      if (word === 0n) continue;
-      const use = Number(word);
+  add(uses: Iterable<number>): void {
+    for (const use of uses) {
+      if (use === 0) continue;
       const kind =
         use & LineUse.Shared ? (use & LineUse.Written ? 'sharedWritten' : 'sharedReadOnly') : 'private';
       this.locations[kind]++;

@@ -3,7 +3,7 @@ import { PAGE_BYTES } from '../../hw/cache/operations.js';
 import { DataAccessRecord } from './cpu/assembly.js';
 import { NativeStep } from './cpu/native-step.js';
 import { Stop } from './cpu/stop.js';
-import { accessFault, fetchFault } from './linux/diagnosis.js';
+import { accessFault } from './linux/diagnosis.js';
 import { deliverSignal } from './linux/signals.js';
 import type { Thread } from './linux/thread.js';
 import { trap } from './linux/traps.js';
@@ -38,7 +38,6 @@ export function runUntimed(
     access.hart = hart.address;
     for (let left = Math.min(TURN_INSTRUCTIONS, maxInstructions - instructions); left > 0;) {
       let stop = runTranslated(hart, code, tlb, process.translations.untimed, left);
-      if (stop === Stop.Fetch) throw fetchFault(process, thread);
       if (stop === Stop.Trap) {
         const window = hart.pc - (hart.pc & (PAGE_BYTES - 1));
         stop = breakpoints.resume(thread, {

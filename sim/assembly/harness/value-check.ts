@@ -106,6 +106,7 @@ function write(writer: Accesses, request: Request): void {
   request.performed = true;
   const old = load<u64>(request.word);
   if (request.op != MemoryOp.Store) request.loaded = conditional ? 0 : request.bytesOf(old);
+  frame.keepDramCopy(request.offset);
   store<u64>(request.word, request.applyTo(old));
   if (run.hearsWrites) host.wrote(frame.number, request.offset);
 }

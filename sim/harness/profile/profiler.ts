@@ -1,9 +1,10 @@
 // Charges each wait for memory to the function that waited and to the data that it waited for.
-import { isRead, LINE_BYTES, PAGE_BYTES } from '../../../hw/cache/operations.js';
+import { isRead, PAGE_BYTES } from '../../../hw/cache/operations.js';
 import type { StallListener, StepPlace } from '../core.js';
 import type { CauseTable, Time } from '../time.js';
 import type { Execution } from '../workload.js';
-import { Handovers, LineSharing, SHARING_KINDS, type SharingKind } from './line-sharing.js';
+import { LineSharing, SHARING_KINDS, type SharingKind } from './line-sharing.js';
+import { Rows } from './rows.js';
 
 export interface ProfileEntry {
   name: string;
@@ -34,7 +35,10 @@ class Account {
   readonly byCause: Float64Array;
   readonly bySharing = { private: 0, readOnly: 0, true: 0, false: 0 };
 
-  constructor(causes: CauseTable) {
+  constructor(
+    causes: CauseTable,
+    readonly number = -1,
+  ) {
     this.byCause = new Float64Array(causes.names.length);
   }
 
@@ -43,25 +47,26 @@ class Account {
   }
 }
 
-/** A datum's part of one line. How that was shared is known only at the end, so its cycles wait here. */
-class Cell extends Handovers {
-  /** Of the datum's own account, and of each function's. */
-  readonly cycles = new Map<Account, number>();
-
-  constructor(readonly name: string | undefined) {
-    super();
-  }
+/** The cycles that one account spent on a datum's part of a line. How that was shared is known only at the end. */
+enum Charge {
+  Next,
+  Account,
+  Cycles,
+  Fields,
 }
-
-class Line extends LineSharing {
-  readonly cells: Cell[] = [];
-}
+const MAX_CHARGE_CYCLES = 2 ** 31 - 1;
 
 export class Profiler {
   private readonly functions = new Map<string, Account>();
   private readonly data = new Map<string, Account>();
-  /** By virtual page. */
-  private readonly lines = new Map<number, (Line | undefined)[]>();
+  /** Of both kinds, by number. */
+  private accounts: Account[] = [];
+  private readonly sharing = new LineSharing();
+  /** Unlike accounts, these outlast a warm-up. */
+  private readonly nameNumbers = new Map<string | undefined, number>();
+  private charges = new Rows(Charge.Fields);
+  /** By part. */
+  private firstCharges = new Rows(1);
 
   constructor(
     private readonly execution: Execution,
@@ -70,59 +75,60 @@ export class Profiler {
 
   readonly onStall: StallListener = (core, step, cycles, cause) => {
     const fetching = cause === this.causes.instructionMiss;
-    const cell = fetching ? undefined : this.touch(core, step);
-    const datum = cell ? (cell.name ?? pageName(BigInt(step.page) * BigInt(PAGE_BYTES))) : CODE;
+    const name = fetching
+      ? CODE
+      : this.execution.dataAt?.(step.page * PAGE_BYTES + step.offset, step.sizeBytes);
+    const part = fetching ? undefined : this.touch(core, step, name);
     const caller = this.execution.functionOn?.(core, fetching);
-    this.charge(this.data, datum, cell, cycles, cause);
-    if (caller !== undefined) this.charge(this.functions, caller, cell, cycles, cause);
+    this.charge(this.data, name ?? pageName(BigInt(step.page) * BigInt(PAGE_BYTES)), part, cycles, cause);
+    if (caller !== undefined) this.charge(this.functions, caller, part, cycles, cause);
   };
 
-  /** Who wrote what is kept, as the caches keep it. */
   clear(): void {
     this.functions.clear();
     this.data.clear();
-    for (const line of this.everyLine())
-      for (const cell of line.cells) {
-        cell.cycles.clear();
-        cell.true = cell.false = 0;
-      }
+    this.accounts = [];
+    this.charges = new Rows(Charge.Fields);
+    this.firstCharges = new Rows(1);
+    this.sharing.forgetHandovers();
   }
 
   /** Call once. */
   statistics(): Profile {
-    for (const line of this.everyLine())
-      for (const cell of line.cells)
-        for (const [account, cycles] of cell.cycles) account.bySharing[cell.kind] += cycles;
+    const { sharing, charges, accounts } = this;
+    for (let part = 1; part <= sharing.partCount; part++) {
+      const kind = sharing.kindOf(part);
+      for (let row = this.firstCharges.get(part, 0); row !== 0; row = charges.get(row, Charge.Next))
+        accounts[charges.get(row, Charge.Account)].bySharing[kind] += charges.get(row, Charge.Cycles);
+    }
     return { functions: this.entriesOf(this.functions), data: this.entriesOf(this.data) };
   }
 
-  private *everyLine(): Generator<Line> {
-    for (const page of this.lines.values()) for (const line of page) if (line) yield line;
-  }
-
-  private touch(core: number, { page, offset, sizeBytes, op }: StepPlace): Cell {
-    let lines = this.lines.get(page);
-    if (!lines) this.lines.set(page, (lines = []));
-    const line = (lines[Math.floor(offset / LINE_BYTES)] ??= new Line());
-    const name = this.execution.dataAt?.(page * PAGE_BYTES + offset, sizeBytes);
-    let cell = line.cells.find((each) => each.name === name);
-    if (!cell) line.cells.push((cell = new Cell(name)));
-    line.access(core, offset % LINE_BYTES, sizeBytes, !isRead(op), cell);
-    return cell;
+  private touch(core: number, step: StepPlace, name: string | undefined): number {
+    let number = this.nameNumbers.get(name);
+    if (number === undefined) this.nameNumbers.set(name, (number = this.nameNumbers.size));
+    return this.sharing.access(core, step, !isRead(step.op), number);
   }
 
   private charge(
     accounts: Map<string, Account>,
     name: string,
-    cell: Cell | undefined,
+    part: number | undefined,
     cycles: number,
     cause: number,
   ): void {
     let account = accounts.get(name);
-    if (!account) accounts.set(name, (account = new Account(this.causes)));
+    if (!account) {
+      accounts.set(name, (account = new Account(this.causes, this.accounts.length)));
+      this.accounts.push(account);
+    }
     account.byCause[cause] += cycles;
-    if (cell) cell.cycles.set(account, (cell.cycles.get(account) ?? 0) + cycles);
-    else account.bySharing.readOnly += cycles;
+    if (part === undefined) return void (account.bySharing.readOnly += cycles);
+    const { charges, firstCharges } = this;
+    let row = charges.find(firstCharges.get(part, 0), account.number);
+    if (row === 0 || charges.get(row, Charge.Cycles) + cycles > MAX_CHARGE_CYCLES)
+      row = charges.prepend(firstCharges, part, 0, account.number);
+    charges.increase(row, Charge.Cycles, cycles);
   }
 
   private entriesOf(accounts: Map<string, Account>): ProfileEntry[] {

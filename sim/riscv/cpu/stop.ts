@@ -5,7 +5,7 @@ export enum Stop {
   Fetch,
   /** A data access that the TLB does not cover. The hart has its address and its slot. */
   Access,
-  /** An instruction that needs the kernel. From a block, anything that needs the interpreter. */
+  /** An instruction that needs the kernel, or cannot be fetched. From a block, anything that needs the interpreter. */
   Trap,
   /** The hart has its immediate. */
   Fence,

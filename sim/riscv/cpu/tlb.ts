@@ -54,7 +54,7 @@ export class Tlb {
     const entry = tlbEntryOf(page);
     this.readable[entry] = page;
     this.writable[entry] = writable ? page : -1;
-    this.views[entry] = contents.view;
+    this.views[entry] = new DataView(contents.buffer, contents.address, PAGE_BYTES);
     this.distances[entry] = contents.address - page * PAGE_BYTES;
   }
 

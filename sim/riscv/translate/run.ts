@@ -9,7 +9,7 @@ import type { Translations } from './translations.js';
 /** The interpreter hands back at a jump backwards, or this far on. So blocks start where loops and functions do. */
 const STRETCH_BYTES = 128;
 
-/** Like `interpret` with no window, but with blocks wherever there are any. It stops for a fetch only if that fails. */
+/** Like `interpret` with no window, but with blocks wherever there are any. */
 export function runTranslated(
   hart: Hart,
   code: DecodeCache,
@@ -22,7 +22,6 @@ export function runTranslated(
   while (stop === Stop.Fetch) {
     retired += hart.processor.native.runBlocks(blocks.cache, hart.address, budget - retired);
     const { pc } = hart;
-    if (!code.contains(pc)) break;
     if (blocks.visit(pc)) continue;
     stop = interpret(
       hart,

@@ -3,7 +3,7 @@ import { configure } from '../../../hw/configure.js';
 import { Memory } from '../../../sim/harness/memory.js';
 import { PAGE_LINES, PageTable } from '../../../sim/harness/page-table.js';
 import { LineUse } from '../../../sim/harness/sharing.js';
-import { load, runScript } from '../../support/script.js';
+import { load, runScript, store } from '../../support/script.js';
 
 const table = (settings, memory = new Memory()) => new PageTable(configure(settings), memory);
 const bankOf = (pages, page, core) => pages.bankOfLine(pages.frameOf(page, core).number * PAGE_LINES);
@@ -33,11 +33,36 @@ test('a discarded page reads as zero, gets a new frame, and stays in the sharing
   const pages = table({}, memory);
   memory.write(3 * 4096, new Uint8Array([9]));
   const first = pages.frameOf(3, 0);
-  first.uses[0] = BigInt(LineUse.Reference | LineUse.Written);
-  expect(first.dram[0]).toBe(9);
+  first.uses()[0] = LineUse.Reference | LineUse.Written;
+  expect(first.readDram(0)[0]).toBe(9);
   pages.discard(0, 2 ** 40);
-  expect([pages.frameOf(3, 1).dram[0], bankOf(pages, 3, 0), first.record.page]).toEqual([0, 1, -1]);
+  expect([pages.frameOf(3, 1).readDram(0)[0], bankOf(pages, 3, 0), first.record.page]).toEqual([0, 1, -1]);
   expect(pages.sharingProfile().locations.private).toBe(1);
+});
+
+test('DRAM lags behind a store, and keeps what it is given, with no copy once it has caught up', () => {
+  let frame;
+  const onWrite = (written) => (frame = written);
+  runScript('mesi', [store(0, 64, 5n)], { cores: 2 }, { onWrite });
+  const line = (first) => Int32Array.from({ length: 16 }, (_, i) => (i ? 0 : first));
+  expect([frame.coherent.words[16], frame.readDram(1)]).toEqual([5, line(0)]);
+  frame.writeDram(2, line(7));
+  expect([frame.coherent.words[32], frame.readDram(2)]).toEqual([0, line(7)]);
+  frame.writeDram(1, line(5));
+  frame.writeDram(2, line(0));
+  expect([frame.readDram(1), frame.record.dramCopies]).toEqual([line(5), 0]);
+});
+
+test("a line's references are counted beyond what its word holds", () => {
+  const skipped = LineUse.Carry / LineUse.Reference - 3;
+  let frame;
+  const onWrite = (written) => {
+    if (!frame) (frame = written).uses()[0] += skipped * LineUse.Reference;
+  };
+  const moves = [store(0, 0), ...range(5).map(() => load(1, 0))];
+  const { run } = runScript('mesi', moves, { cores: 2 }, { onWrite });
+  expect(frame.record.carries).not.toBe(0);
+  expect(run.sharing.references.sharedWritten).toBe(skipped + 6);
 });
 
 test('interleaved, the lines of one page go to the banks in turn', () => {

@@ -1,6 +1,6 @@
 // How the profile tells true sharing from false, and what it calls data that has no symbols.
 import { expect, test } from 'vitest';
-import { Handovers, LineSharing } from '../../../sim/harness/profile/line-sharing.js';
+import { LineSharing } from '../../../sim/harness/profile/line-sharing.js';
 import { runWorkload } from '../../../sim/harness/run.js';
 import { openBuiltIn } from '../../../sim/workloads/registry.js';
 import { openTrace } from '../../../sim/workloads/traces/open.js';
@@ -8,11 +8,16 @@ import { scratchFile } from '../../support/scratch-files.js';
 
 /** An access is a core, r or w, and the offset of 4 bytes. The datum is a, unless a letter follows. */
 function kindsAfter(accesses) {
-  const line = new LineSharing();
+  const sharing = new LineSharing();
   const data = {};
   for (const [, core, op, offset, name] of accesses.matchAll(/(\d)([rw])(\d+)(\w?)/g))
-    line.access(+core, +offset, 4, op === 'w', (data[name || 'a'] ??= new Handovers()));
-  return Object.values(data).map(({ kind }) => kind);
+    data[name] = sharing.access(
+      +core,
+      { page: 7, offset: 128 + +offset, sizeBytes: 4 },
+      op === 'w',
+      name.length,
+    );
+  return Object.values(data).map((part) => sharing.kindOf(part));
 }
 
 test.each([
