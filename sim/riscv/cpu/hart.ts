@@ -7,6 +7,10 @@ export const TWO_TO_32 = 2 ** 32;
 /** Where a register lies in a hart's record. */
 export const offsetOfRegister = (register: number): number => HartRecord.bytes + 8 * register;
 
+const [PC, JUMPED_FROM, ADDRESS] = (['pc', 'jumpedFrom', 'addressLow'] as const).map(
+  (name) => HartRecord.offsets[name] / 4,
+);
+
 /** The state of one RISC-V hardware thread. sim/assembly/riscv/hart.ts has the rest of its fields. */
 export class Hart extends HartRecord {
   /** Register r is the words 2r and 2r + 1. The other arrays view the same bytes. */
@@ -18,6 +22,7 @@ export class Hart extends HartRecord {
   readonly unsigned: BigUint64Array;
   /** How many instructions the last `interpret` retired. */
   justRetired = 0;
+  private readonly fields: Int32Array;
 
   constructor(readonly processor: Processor) {
     const { arena } = processor;
@@ -29,7 +34,18 @@ export class Hart extends HartRecord {
     this.doubles = new Float64Array(...registers, REGISTER_COUNT);
     this.signed = new BigInt64Array(...registers, REGISTER_COUNT);
     this.unsigned = new BigUint64Array(...registers, REGISTER_COUNT);
+    this.fields = new Int32Array(arena.buffer, this.address, HartRecord.bytes / 4);
     this.reservedPage = -1;
+  }
+
+  // In place of the record's accessors, which all records share, and which so are too slow for every jump.
+  override get pc(): number {
+    return this.fields[PC + 1] * TWO_TO_32 + (this.fields[PC] >>> 0);
+  }
+
+  override set pc(address: number) {
+    this.fields[PC] = address;
+    this.fields[PC + 1] = Math.floor(address / TWO_TO_32);
   }
 
   /** Call once nothing uses it any more. */
@@ -54,10 +70,11 @@ export class Hart extends HartRecord {
 
   /** An indirect jump. Its target comes in halves, since a wild one may not fit in a number. */
   jump(from: number, low: number, high: number): void {
-    const { view, address } = this;
-    this.jumpedFrom = from;
-    view.setInt32(address + HartRecord.offsets.pc, (this.addressLow = low), true);
-    view.setInt32(address + HartRecord.offsets.pc + 4, (this.addressHigh = high), true);
+    const { fields } = this;
+    fields[JUMPED_FROM] = from;
+    fields[JUMPED_FROM + 1] = Math.floor(from / TWO_TO_32);
+    fields[PC] = fields[ADDRESS] = low;
+    fields[PC + 1] = fields[ADDRESS + 1] = high;
   }
 
   copyFrom(other: Hart): void {
