@@ -207,6 +207,7 @@ export class FileSystem {
     this.checkChangeable(name);
     const permissions = mode & PERMISSION_BITS & ~this.umask;
     if (permissions & SET_ID) this.refuseSetId();
+    this.freeClosedFiles();
     const file = new RegularFile(FileType.Regular | permissions);
     file.reserve = (bytes) => this.reserve(bytes);
     this.noteChange(file);
@@ -265,9 +266,13 @@ export class FileSystem {
     else this.detach(name, node);
   }
 
-  private reserve(bytes: number): void {
+  private freeClosedFiles(): void {
     for (const file of this.scratchFiles)
       if (!this.around.isOpen(file) && this.scratchFiles.delete(file)) this.writtenBytes -= file.sizeBytes;
+  }
+
+  private reserve(bytes: number): void {
+    if (this.writtenBytes + bytes > MAX_WRITTEN_BYTES) this.freeClosedFiles();
     if (this.writtenBytes + bytes > MAX_WRITTEN_BYTES) {
       this.around.warn('the files that a program writes may hold 1 GiB in all: it got ENOSPC for more');
       fail('ENOSPC');
