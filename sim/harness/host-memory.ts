@@ -8,8 +8,6 @@ const MIB = 2 ** 20;
 const MARGIN_BYTES = 48 * MIB;
 const MAX_HEAP_SHARE = 0.9;
 const MEMORY_TABLE = '/proc/meminfo';
-/** How V8 says that the host has refused it memory for a typed array or for WebAssembly. */
-const REFUSAL = /allocation failed|Unable to grow|could not allocate|Out of memory/i;
 
 const inMebibytes = (bytes: number) => `${Math.round(bytes / MIB)} MiB`;
 
@@ -37,13 +35,4 @@ function exhaustedLimit(): string | undefined {
 export function checkHostMemory(what: string, remedy: string): void {
   const limit = exhaustedLimit();
   if (limit) throw new CheckFailure(`out of memory: ${what} has filled ${limit}; ${remedy}`);
-}
-
-/** Gives a message to the host's refusal of memory, as under `ulimit`. Any other error comes back as it is. */
-export function explainRefusedMemory(error: unknown): unknown {
-  if (!(error instanceof RangeError && REFUSAL.test(error.message))) return error;
-  return new CheckFailure(
-    `out of memory: the host refused more, with ${inMebibytes(process.memoryUsage.rss())} in use; use a smaller input, or raise the limits of ulimit -v and -d`,
-    { cause: error },
-  );
 }

@@ -7,6 +7,19 @@ export const MAX_WASM_PAGES = 2 ** 16;
 const LINE_BYTES = 64;
 const LEAST_GROWTH_PAGES = 64;
 
+/** Takes memory from the host, which may refuse it. */
+export function fromHost<T>(take: () => T): T {
+  try {
+    return take();
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    throw new CheckFailure(
+      'out of memory: the host refused more, so use a smaller input or raise ulimit -d; WebAssembly also reserves 10 GiB of addresses, which ulimit -v must allow',
+      { cause: error },
+    );
+  }
+}
+
 /** Addresses are unsigned. One that comes from WebAssembly as an `i32` needs `>>> 0`. */
 export class Arena {
   /** Shared, though only one thread uses it, since views of a shared memory stay valid when it grows. */
@@ -21,7 +34,7 @@ export class Arena {
   /** The first `reservedBytes` are for code with fixed addresses. So no block has the address 0. */
   constructor(reservedBytes = LINE_BYTES) {
     const initial = Math.ceil(reservedBytes / WASM_PAGE_BYTES);
-    this.memory = new WebAssembly.Memory({ initial, maximum: MAX_WASM_PAGES, shared: true });
+    this.memory = fromHost(() => new WebAssembly.Memory({ initial, maximum: MAX_WASM_PAGES, shared: true }));
     this.buffer = this.memory.buffer;
     this.view = new DataView(this.buffer);
     this.end = this.unclaimedBytes = reservedBytes;
@@ -62,7 +75,7 @@ export class Arena {
         'the workload and the chip need more than 4 GiB of memory, which is the limit: give it a smaller input',
       );
     const wanted = needed + Math.max(LEAST_GROWTH_PAGES, pages >> 2);
-    this.memory.grow(Math.min(wanted, MAX_WASM_PAGES) - pages);
+    fromHost(() => this.memory.grow(Math.min(wanted, MAX_WASM_PAGES) - pages));
     this.buffer = this.memory.buffer;
     this.view = new DataView(this.buffer);
   }

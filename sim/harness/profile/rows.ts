@@ -1,3 +1,4 @@
+import { fromHost } from '../../wasm/arena.js';
 import { checkHostMemory } from '../host-memory.js';
 
 const CHUNK_BITS = 14;
@@ -49,6 +50,6 @@ export class Rows {
 
   private newChunk(): Int32Array {
     checkHostMemory('the profile', 'leave out --profile, or time a shorter region');
-    return new Int32Array(CHUNK_ROWS * this.fields);
+    return fromHost(() => new Int32Array(CHUNK_ROWS * this.fields));
   }
 }

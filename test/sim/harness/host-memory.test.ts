@@ -1,6 +1,7 @@
 // How much of the host's memory a run takes, and what it says when there is no more. Each case has a process of its own.
 import { expect, test } from 'vitest';
 import { spawnSync } from '../../support/children.js';
+import { COMMAND } from '../../support/command.js';
 
 const PRELUDE = `
   const built = (path) => import(new URL(path, ${JSON.stringify(new URL('../../../dist/', import.meta.url))}));
@@ -57,6 +58,14 @@ test.each([
   const limit =
     'const limit = process.memoryUsage.rss() + 60 * 2 ** 20; process.constrainedMemory = () => limit;';
   expect(inNode(`${limit} for (let i = 0; i < 500_000; i++) ${take};`).stderr).toMatch(message);
+});
+
+test('so does a limit on the address space', () => {
+  const command = [process.execPath, COMMAND, 'run', 'private', '--cores', '2', '--protocol', 'mesi'];
+  const { status, stderr } = spawnSync('sh', ['-c', 'ulimit -v 4000000; exec "$@"', 'sh', ...command], {
+    encoding: 'utf8',
+  });
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/^swel: .*out of memory: .*ulimit -v/)]);
 });
 
 test("so does Node's limit on its heap", () => {
