@@ -5,6 +5,7 @@ import type { Definition } from '../../../hw/hdl/netlist.js';
 import { Engine } from '../../../sim/engine/engine.js';
 import type { SimulatorOptions } from '../../../sim/engine/simulator.js';
 import { VcdWriter } from '../../../sim/engine/vcd.js';
+import { configFor, designFor } from '../../../sim/harness/design.js';
 import type { Machine } from '../../../sim/harness/machine.js';
 import { runWorkload } from '../../../sim/harness/run.js';
 import { runWithStory } from '../../../sim/story/recorder.js';
@@ -34,22 +35,26 @@ function waveform(path: string) {
 }
 
 /**
- * The netlist compiler runs once, and is done before V8's optimizer could repay the core that it takes. The flag is
- * the whole process's, so the command sets it and the library does not.
+ * A netlist is built and compiled once, which is over before V8's optimizer could repay the core that it takes. The flag
+ * is the whole process's, so the command sets it and the library does not.
  */
-function quicklyCompiled(top: Definition, options: SimulatorOptions): Engine {
+function unoptimized<T>(work: () => T): T {
   setFlagsFromString('--no-opt');
   try {
-    return new Engine(top, options);
+    return work();
   } finally {
     setFlagsFromString('--opt');
   }
 }
 
+const simulator = (top: Definition, options: SimulatorOptions) => unoptimized(() => new Engine(top, options));
+
 export default (job: Job & RunOrder): Promise<Outcome<StoryRun>> =>
   carryOut(job, (workload, common) => {
+    // The run finds this design again.
+    unoptimized(() => designFor(configFor(workload, job.config), job.protocol));
     const vcd = job.vcdPath === undefined ? undefined : waveform(job.vcdPath);
-    const options = { ...common, simulator: quicklyCompiled, eachCycle: vcd?.eachCycle };
+    const options = { ...common, simulator, eachCycle: vcd?.eachCycle };
     try {
       return job.story ? runWithStory(workload, options, job.story) : runWorkload(workload, options);
     } finally {
