@@ -69,6 +69,8 @@ export class Expressions {
       case 'base':
         return code.get(BASE);
       case 'load':
+        if (word.place?.readFlag !== undefined)
+          code.get(BASE).constant(I32, 1).store(I32, word.place.readFlag);
         return this.kept.has(word) ? code.get(this.kept.get(word)!) : this.push(a).load(type, low);
       case 'not':
         return this.push(a).with(type, 'xor', maskOf(width));

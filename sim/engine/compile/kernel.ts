@@ -1,7 +1,7 @@
 // The part of a module that does not come from the netlist: it finds the instances with work to do, and runs them.
 import { FunctionBuilder, I32, I64 } from '../../wasm/code.js';
 import type { Routine } from '../../wasm/module.js';
-import { BLOCK, HEADER, LISTENER, SENT, UPDATE } from './layout.js';
+import { BLOCK, HEADER, LISTENER, READ_FLAG_BYTES, SENT, UPDATE, WAKES_ONCE } from './layout.js';
 import { Phase } from './unit.js';
 import { WORD_BYTES } from './words.js';
 
@@ -56,11 +56,22 @@ function deliver(layout: KernelLayout): FunctionBuilder {
     code.get(listener).load(I32, where).tee(target).get(target).load(I64);
     code.get(listener).load(I64, what).get(changed).op(I64, 'and').op(I64, 'or').store(I64);
   };
-  const tellListener = () => {
-    findCopy().get(value).store(I64);
+  const wake = () => {
     merge(LISTENER.base, LISTENER.tasks);
     merge(LISTENER.bitWord, LISTENER.bit);
-    code.get(listener).load(I32, LISTENER.next).tee(listener);
+  };
+  const wakeIfRead = () => {
+    code.get(listener).load(I32, LISTENER.address).with(I32, 'sub', READ_FLAG_BYTES).tee(target).load(I32);
+    code.get(changed).convert(I64, I32).op(I32, 'and');
+    code.if(() => {
+      code.get(target).constant(I32, 0).store(I32);
+      wake();
+    });
+  };
+  const tellListener = () => {
+    findCopy().get(value).store(I64);
+    code.get(listener).load(I32, LISTENER.next).with(I32, 'and', WAKES_ONCE).if(wakeIfRead, wake);
+    code.get(listener).load(I32, LISTENER.next).with(I32, 'and', ~WAKES_ONCE).tee(listener);
   };
   code.constant(I32, 0).load(I32, HEADER.nextSent).set(end);
   code.constant(I32, 0).constant(I32, layout.sent).tee(sent).store(I32, HEADER.nextSent);

@@ -38,6 +38,13 @@ export const LISTENER = {
   bytes: 32,
 } as const;
 
+/**
+ * A wide inlet has a flag just before it, which every read sets. If no task has read it since it last changed, another
+ * change cannot matter to any. Its listener has `WAKES_ONCE` added to `next`, and wakes only if it can clear the flag.
+ */
+export const READ_FLAG_BYTES = 8;
+export const WAKES_ONCE = 1;
+
 /** A word of an outlet, on its way to the listeners. */
 export const SENT = { value: 0, listener: 8, offset: 12, bytes: 16 } as const;
 

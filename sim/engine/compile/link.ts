@@ -2,7 +2,7 @@
 import type { Definition } from '../../../hw/hdl/netlist.js';
 import type { Outlet } from './effects.js';
 import type { Group, KernelLayout } from './kernel.js';
-import { BLOCK, BUSY_GROUP, EVENT, HEADER, LISTENER, SENT, UPDATE } from './layout.js';
+import { BLOCK, BUSY_GROUP, EVENT, HEADER, LISTENER, SENT, UPDATE, WAKES_ONCE } from './layout.js';
 import type { Plan } from './partition.js';
 import type { TableSpace } from './tables.js';
 import { Phase, PHASES, type Driver, type Unit } from './unit.js';
@@ -38,6 +38,7 @@ export interface Wake {
 export interface Copy {
   readonly address: number;
   readonly wakes: readonly Wake[];
+  readonly hasReadFlag?: boolean;
 }
 
 type Source = { readonly constant: Vector } | { readonly copies: Copy[]; readonly origin?: [Site, Outlet] };
@@ -137,7 +138,11 @@ class Linker {
       for (const [inlet, source] of site.inlets) {
         const readers = site.plan.readers.get(inlet);
         if (readers)
-          this.connect(source(), { address: site.base + inlet.offset, wakes: wakesOf(site, readers) });
+          this.connect(source(), {
+            address: site.base + inlet.offset,
+            wakes: wakesOf(site, readers),
+            hasReadFlag: inlet.readFlag !== undefined,
+          });
       }
     const sources = unit.outputs.map((driver) => this.resolve(root, driver));
     const hostOnly = hostOnlyOutlets(sites, sources);
@@ -259,14 +264,19 @@ class Linker {
 
   private listListeners(site: Site, outlet: Outlet): void {
     const copies = this.fill(site.outlets.get(outlet) ?? [], outlet.width);
-    const listeners = copies.flatMap(({ address, wakes }) => wakes.map((wake) => ({ address, ...wake })));
+    // The listeners of several phases would each need a flag.
+    const listeners = copies.flatMap(({ address, wakes, hasReadFlag }) =>
+      wakes.map((wake) => ({ address, ...wake, once: hasReadFlag && wakes.length === 1 })),
+    );
     let at = site.base + outlet.listener;
-    listeners.forEach(({ address, tasks, base, bit, bitWord }, i) => {
+    listeners.forEach(({ address, tasks, base, bit, bitWord, once }, i) => {
       const next = i + 1 < listeners.length ? this.allocate(LISTENER.bytes, LISTENER.bytes) : 0;
       this.write64(at + LISTENER.tasks, tasks);
       this.write64(at + LISTENER.bit, bit);
       this.contents.set(at + LISTENER.address, address).set(at + LISTENER.base, base + BLOCK.awake);
-      this.contents.set(at + LISTENER.bitWord, bitWord).set(at + LISTENER.next, next);
+      this.contents
+        .set(at + LISTENER.bitWord, bitWord)
+        .set(at + LISTENER.next, next + (once ? WAKES_ONCE : 0));
       at = next;
     });
   }

@@ -1,6 +1,6 @@
 // How values enter and leave a unit.
 import type { Assignment, Effect, Outlet } from './effects.js';
-import { LISTENER } from './layout.js';
+import { LISTENER, READ_FLAG_BYTES } from './layout.js';
 import type { Driver, Phase, Unit } from './unit.js';
 import type { Vector } from './vectors.js';
 import { coneOf, isConstant, surelyDiffers, WORD_BYTES, wordsIn, type Place, type Word } from './words.js';
@@ -8,6 +8,8 @@ import { coneOf, isConstant, surelyDiffers, WORD_BYTES, wordsIn, type Place, typ
 /** The most words of logic between a register and an outlet that are repeated at each of the register's assignments. */
 const MOST_MIRROR_WORDS = 8;
 const MOST_MIRRORS = 64;
+/** An inlet this wide is likely to be data, which is read only while something else is valid. */
+const LEAST_PAYLOAD_BITS = 32;
 
 export class Ports {
   private readonly inlets = new Set<Place>();
@@ -19,12 +21,10 @@ export class Ports {
   constructor(private readonly unit: Unit) {}
 
   inlet(width: number): Place {
-    const place = {
-      width,
-      depth: 1,
-      offset: this.unit.reserve(wordsIn(width) * WORD_BYTES),
-      indirect: false,
-    };
+    const flagBytes = width >= LEAST_PAYLOAD_BITS ? READ_FLAG_BYTES : 0;
+    const start = this.unit.reserve(flagBytes + wordsIn(width) * WORD_BYTES);
+    const readFlag = flagBytes > 0 ? start : undefined;
+    const place = { width, depth: 1, offset: start + flagBytes, indirect: false, readFlag };
     this.inlets.add(place);
     return place;
   }

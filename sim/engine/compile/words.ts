@@ -12,6 +12,8 @@ export interface Place {
   /** In the instance's block: of the contents, or of a pointer to them if `indirect`. */
   readonly offset: number;
   readonly indirect: boolean;
+  /** For a wide inlet: the offset of a flag that says whether a task has read it since it last changed. */
+  readonly readFlag?: number;
 }
 
 export const wordsIn = (width: number): number => Math.ceil(width / WORD_BITS);

@@ -197,3 +197,25 @@ test('what an outer branch implies about an inner test is right, for every pair 
     expect(histories[0]).toEqual(histories[1]);
   }
 });
+
+test('data that changes while nobody reads it is seen once it is read, and from then on', () => {
+  const sink = hdl.defineModule('sink', () => {
+    const [valid, data, held] = [hdl.input('valid'), hdl.input('data', 40), hdl.register('held', 40)];
+    hdl.when(valid, () => held.set(data));
+    return { valid, data, held: hdl.expose('last', held) };
+  });
+  const top = hdl.defineModule('source', () => {
+    const [ports, data] = [hdl.instance('sink', sink), hdl.register('data', 40)];
+    data.set(hdl.input('next', 40));
+    ports.data.set(data);
+    hdl.promote('', { valid: ports.valid, held: ports.held });
+  });
+  const engine = new Engine(top, { smallestUnitWords: 0 });
+  const seen = [0, 0, 0, 1, 1, 1, 0, 0, 1].map((valid, i) => {
+    engine.poke('valid', valid);
+    engine.poke('next', 10 + i);
+    for (let cycle = 0; cycle < 4; cycle++) engine.tick();
+    return engine.output('last').get();
+  });
+  expect(seen).toEqual([0, 0, 0, 13, 14, 15, 15, 15, 18]);
+});
