@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import * as hdl from '../../hw/hdl/index.js';
 import { timeVerilator } from '../../tools/benchmarks/measure.js';
-import { buildModel } from '../../sim/cosim/model.js';
+import { build, defaultSetting } from '../../tools/benchmarks/verilator-builds.js';
 import { Recorder } from '../../sim/cosim/recorder.js';
 import { Engine } from '../../sim/engine/engine.js';
 
@@ -19,7 +19,9 @@ test('Verilator gets a speed only if it ends in the same state as the engine', a
     recorder.flush();
     return { recorder, stimulus };
   };
-  const model = await buildModel(top);
+  // The second build fails unless it finds the profile of the first.
+  expect(defaultSetting().profiled).toBe(true);
+  const model = await build(defaultSetting(), recording(3), () => {});
   expect(await timeVerilator(model, recording(3))).toBeGreaterThan(0);
   await expect(timeVerilator(model, { ...recording(3), stimulus: recording(4).stimulus })).rejects.toThrow(
     'register total is 0x7530 in the engine, but 0x9c40 in Verilator',
