@@ -38,7 +38,8 @@ const SUDO = '[ "$1 $2" = "apt-get install" ] && shift 2 && dpkg-query --status 
 
 /** `files` stand for what the page takes to be the reader's own, and `before` is a script that builds more. */
 export function followGuide(page, { files = {}, before, env = {} } = {}) {
-  const [cwd, bin] = [scratchFolder(files), scratchFolder()];
+  const bin = scratchFolder();
+  let cwd = scratchFolder(files);
   const commands = { swel: `exec '${process.execPath}' '${COMMAND}' "$@"`, sudo: SUDO };
   for (const [name, script] of Object.entries(commands))
     writeFileSync(join(bin, name), `#!/bin/sh\n${script}\n`, { mode: 0o755 });
@@ -54,13 +55,18 @@ export function followGuide(page, { files = {}, before, env = {} } = {}) {
     }
     // `bash -e` passes over a failure of the first command in `a && b`.
     const strict = script.replace(/^(.* && .*)$/gm, '$1\n[ $? = 0 ]');
-    const { status, stdout, stderr } = spawnSync('bash', ['-eo', 'pipefail', '-c', strict], {
-      cwd,
-      env: { ...process.env, ...env, PATH },
-      encoding: 'utf8',
-      maxBuffer: 2 ** 28,
-    });
+    const { status, stdout, stderr } = spawnSync(
+      'bash',
+      ['-eo', 'pipefail', '-c', `${strict}\npwd > '${bin}/cwd'`],
+      {
+        cwd,
+        env: { ...process.env, ...env, PATH },
+        encoding: 'utf8',
+        maxBuffer: 2 ** 28,
+      },
+    );
     expect(status, `${script}\n${stderr}`).toBe(0);
+    cwd = readFileSync(join(bin, 'cwd'), 'utf8').trimEnd();
     const lines = (stdout + stderr).split('\n');
     const missing = shown.filter((each) => !lines.some((line) => resembles(line, each)));
     expect(missing, `${script}\n${stdout}${stderr}`).toEqual([]);
