@@ -17,6 +17,11 @@ export default defineConfig(
   { languageOptions: { globals: globals.node } },
   layer(['hw/**'], folders('gen|sim|scripts|tools|test'), 'hw imports only hw.'),
   layer(['hw/hdl/**'], '^(?!\\./)', 'hw/hdl imports nothing.'),
+  layer(
+    ['hw/{mesi,swel,hswel}/**', 'examples/**'],
+    '^(?!\\./|swel/(hdl|protocol)$)',
+    'A protocol imports only its own files, swel/hdl and swel/protocol, as one outside the package must.',
+  ),
   layer(['gen/**'], folders('sim|scripts|tools|test'), 'gen imports only hw.'),
   layer(
     ['sim/**'],

@@ -37,6 +37,9 @@ const fromTheBuild = {
   },
 };
 
+/** The built-in protocols import the package by its name, which would otherwise always mean the build. */
+const alias = { 'swel/hdl': join(ROOT, 'hw/hdl/index.ts'), 'swel/protocol': join(ROOT, 'hw/kit.ts') };
+
 const filesOf = (tier) => `test/**/*.${tier}.test.ts`;
 
 /** These need only Node, but each would take a large part of the quick tier's two minutes, so a later tier runs them. */
@@ -54,6 +57,7 @@ const SLOW = {
 export default defineConfig(({ mode }) => {
   const project = (name, include, exclude = []) => ({
     plugins: mode === 'built' ? [fromTheBuild] : [],
+    resolve: mode === 'built' ? {} : { alias },
     test: {
       name,
       include,

@@ -14,8 +14,8 @@ import {
 import { bus } from './noc/bus.js';
 import { connectMesh } from './noc/link.js';
 import type { Protocol } from './protocol.js';
-import { PROTOCOLS, type ProtocolName } from './protocols.js';
-import { tile, type OuterPorts, type TilePorts } from './tile.js';
+import { isBuilt, protocolFor, type ProtocolChoice } from './protocols.js';
+import { tile, type OuterPorts, type TilePorts, type TileProbes } from './tile.js';
 
 export interface ChipPorts {
   /** 1 once the caches have cleared their tags after reset. A request made earlier waits. */
@@ -23,6 +23,7 @@ export interface ChipPorts {
   /** RSWEL's N, or the tuner's first. */
   readonly period?: Signal;
   readonly tiles: readonly OuterPorts[];
+  readonly probes: { readonly tiles: readonly TileProbes[] };
 }
 
 export type Chip = Module<ChipPorts>;
@@ -42,9 +43,9 @@ function connectBus(config: Config, tiles: readonly TilePorts[]): void {
     });
 }
 
-/** `protocol` is a name from the registry, or a protocol made for the same configuration. */
-export function buildChip(config: Config, protocol: ProtocolName | Protocol): Chip {
-  const design: Protocol = typeof protocol === 'string' ? PROTOCOLS[protocol](config) : protocol;
+/** `protocol` is a name, a definition, or a protocol made for the same configuration. */
+export function buildChip(config: Config, protocol: ProtocolChoice | Protocol): Chip {
+  const design = isBuilt(protocol) ? protocol : protocolFor(config, protocol);
   const definition = tile(design);
   return defineModule('chip', () => {
     const tiles = Array.from({ length: config.cores }, (_, i) => instance(`tile${i}`, definition));
@@ -55,8 +56,9 @@ export function buildChip(config: Config, protocol: ProtocolName | Protocol): Ch
     if (definition.ports.broadcast) connectBus(config, tiles);
     return {
       ready: expose('ready', running),
-      ...design.chipUnits?.({ tiles, running, tuned: design.tuned ?? false }),
+      ...design.chipUnits?.({ tiles, running }),
       tiles: tiles.map(({ data, fetch, dram }, i) => promote(`t${i}_`, { data, fetch, dram })),
+      probes: { tiles: tiles.map(({ probes }) => probes) },
     };
   });
 }

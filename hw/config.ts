@@ -1,4 +1,5 @@
-// The one configuration: every setting, its default (Table 1 of the paper) and its limits.
+// The one configuration: every setting of the chip, its default (Table 1 of the paper) and its limits, and the settings
+// that the built-in protocols declare.
 import {
   standardEnergyJoules,
   type ArrayAccess,
@@ -6,8 +7,30 @@ import {
   type CacheName,
 } from './cache-energy.js';
 import { LINE_BYTES } from './cache/operations.js';
+import type { Declaration, Declarations, ValuesOf } from './declarations.js';
+import { HSWEL_SETTINGS } from './hswel/settings.js';
+import { COARSE_SETTINGS, MESI_SETTINGS, POINTERS_SETTINGS } from './mesi/settings.js';
+import { TUNED_SETTINGS } from './swel/settings.js';
 
-export interface Config extends Readonly<Record<CacheEnergyKey, number>> {
+/** Each has a flag of its own, and a place in every result. */
+const BUILT_IN = {
+  ...MESI_SETTINGS,
+  ...TUNED_SETTINGS,
+  ...HSWEL_SETTINGS,
+  ...COARSE_SETTINGS,
+  ...POINTERS_SETTINGS,
+};
+
+export interface Config extends ChipConfig, ValuesOf<typeof BUILT_IN> {
+  readonly [key: OwnKey]: string | number;
+}
+/** The key of any other setting that a user's protocol declares. */
+export type OwnKey = `set.${string}`;
+export type SettingKey = Exclude<keyof Config, OwnKey>;
+export const BUILT_IN_SETTINGS: Declarations = BUILT_IN;
+
+/** The settings that mean the same under every protocol. */
+export interface ChipConfig extends Readonly<Record<CacheEnergyKey, number>> {
   readonly cores: number;
   readonly l1SizeBytes: number;
   readonly l1Ways: number;
@@ -32,14 +55,6 @@ export interface Config extends Readonly<Record<CacheEnergyKey, number>> {
   readonly localPath: 'router' | 'direct';
   readonly busArbitrationCycles: number;
   readonly busTransmissionCycles: number;
-  readonly mesiHops: number;
-  readonly mesiStates: 'mesi' | 'msi';
-  readonly writePolicy: 'write-back' | 'write-through';
-  readonly banishedReply: 'line' | 'word';
-  readonly period: number | 'inf';
-  readonly stampBits: number;
-  readonly epochCycles: number;
-  readonly banishAfter: number;
   readonly clockGhz: number;
   readonly routerEnergyJoules: number;
   readonly linkEnergyJoules: number;
@@ -55,7 +70,7 @@ export type Range =
     }
   | { readonly kind: 'choice'; readonly choices: readonly string[] };
 
-export interface Setting<T = Config[keyof Config]> {
+export interface Setting<T = string | number> {
   /** Without the dashes. */
   readonly flag: string;
   readonly meaning: string;
@@ -83,6 +98,19 @@ const setting = <T>(
   meaning: string,
 ): Setting<T> => ({ flag, standard, range, meaning });
 
+export function declaredSetting(key: string, declared: Declaration): Setting {
+  const { flag = key.replace(/[A-Z]/g, '-$&').toLowerCase(), meaning } = declared;
+  const range: Range =
+    'choices' in declared
+      ? choice(...declared.choices)
+      : { kind: declared.orInfinite ? 'period' : 'integer', min: declared.min, max: declared.max };
+  return { flag, meaning, range, standard: declared.default };
+}
+
+const builtIn = Object.fromEntries(
+  Object.entries(BUILT_IN).map(([key, declared]) => [key, declaredSetting(key, declared)]),
+) as { readonly [Key in keyof typeof BUILT_IN]: Setting<Config[Key]> };
+
 /** Cycles from spending a credit to spending it again. A shallower buffer cannot keep a link busy. */
 const creditLoopCycles = ({ routerLatencyCycles, linkLatencyCycles }: Config) =>
   routerLatencyCycles + linkLatencyCycles + Math.max(1, linkLatencyCycles) + 1;
@@ -104,7 +132,7 @@ function arrayEnergy(cache: CacheName, access: ArrayAccess, event: string): Sett
 }
 
 // prettier-ignore
-export const SETTINGS: { readonly [Key in keyof Config]: Setting<Config[Key]> } = {
+export const SETTINGS: { readonly [Key in SettingKey]: Setting<Config[Key]> } = {
   cores: setting('cores', 16, powerOfTwo(2, MAX_CORES), 'tiles, each with a core, two L1s and an L2 bank'),
   l1SizeBytes: setting('l1-size', 32 * KIB, size(MIB), 'L1 data cache size'),
   l1Ways: setting('l1-ways', 4, powerOfTwo(1, 32), 'L1 data cache ways'),
@@ -129,14 +157,7 @@ export const SETTINGS: { readonly [Key in keyof Config]: Setting<Config[Key]> } 
   localPath: setting<Config['localPath']>('local-path', 'router', choice('router', 'direct'), 'how a message for its own tile travels; direct is whole, in one cycle'),
   busArbitrationCycles: setting('bus-arbitration', 12, integer(2, 1000), 'cycles to win the bus'),
   busTransmissionCycles: setting('bus-transmission', 14, integer(1, 1000), 'cycles that a broadcast holds the bus'),
-  mesiHops: setting('mesi-hops', 3, integer(3, 4), "messages in a row when MESI's miss involves another L1; with 4, that L1 answers the bank"),
-  mesiStates: setting<Config['mesiStates']>('mesi-states', 'mesi', choice('mesi', 'msi'), "the stable states of MESI's L1; msi has no E"),
-  writePolicy: setting<Config['writePolicy']>('write-policy', 'write-back', choice('write-back', 'write-through'), "SWEL's L1 write policy"),
-  banishedReply: setting<Config['banishedReply']>('banished-reply', 'line', choice('line', 'word'), 'what a read of a banished line gets back'),
-  period: setting<Config['period']>('period', 500, { kind: 'period', min: 0, max: INFINITE_PERIOD - 1 }, "RSWEL's N in cycles, or inf; the tuner starts from it"),
-  stampBits: setting('stamp-bits', 8, integer(2, 24), "width of RSWEL's tick stamp per L2 set"),
-  epochCycles: setting('epoch', 10_000, integer(16, 1_000_000), "cycles of one of the tuner's epochs"),
-  banishAfter: setting('banish-after', 2, integer(0, 15), 'wasted hand-overs in a row after which HSWEL banishes a line; 0 is never'),
+  ...builtIn,
   clockGhz: setting('clock-ghz', 3, { kind: 'real', min: 0.001, max: 100 }, 'clock rate, for power and for program clocks'),
   routerEnergyJoules: setting('router-energy', 1.39e-10, joules, 'joules per flit through a router'),
   linkEnergyJoules: setting('link-energy', 1.57e-11, joules, 'joules per flit along a link'),
@@ -156,8 +177,8 @@ export const SETTINGS: { readonly [Key in keyof Config]: Setting<Config[Key]> } 
   l2DataWriteEnergyJoules: arrayEnergy('l2', 'dataWrite', 'line written in an L2 bank'),
 };
 
-export const SETTING_KEYS = Object.keys(SETTINGS) as (keyof Config)[];
+export const SETTING_KEYS = Object.keys(SETTINGS) as SettingKey[];
 
 /** Whether a core can have a load in flight beside a store. */
-export const loadsPassStores = (config: Config): boolean =>
+export const loadsPassStores = (config: ChipConfig): boolean =>
   config.storeBufferEntries > 0 && config.consistency === 'tso';

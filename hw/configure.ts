@@ -1,7 +1,19 @@
 // Turns what a user wrote into a checked configuration.
 import { LINE_BYTES } from './cache/operations.js';
-import { KIB, MIB, SETTING_KEYS, SETTINGS, type Config, type Range, type Setting } from './config.js';
+import {
+  KIB,
+  MIB,
+  SETTING_KEYS,
+  SETTINGS,
+  type Config,
+  type Range,
+  type Setting,
+  type SettingKey,
+} from './config.js';
 import { InputError } from './errors.js';
+import { declaredAs, isOwnKey, ownKey, ownName, settingsFor, settingsOf } from './own-settings.js';
+import type { ProtocolDefinition } from './protocol.js';
+import { definitionOf, type ProtocolChoice } from './protocols.js';
 
 /** Values may be text, as on the command line: '32KiB', '16', 'inf'. */
 export type ConfigInput = { readonly [Key in keyof Config]?: Config[Key] | string | number };
@@ -59,7 +71,11 @@ export function parseInRange(range: Range, value: unknown, place: string): numbe
   throw new InputError(`${place} cannot be ${shown}: give ${describeRange(range)}`);
 }
 
-function checkGeometry(config: Config, sizeKey: keyof Config, waysKey: keyof Config): void {
+/** For one protocol of a comparison, whose input may also have settings of the others. */
+export const inputFor = (input: ConfigInput, protocol: ProtocolChoice): ConfigInput =>
+  settingsFor(input, definitionOf(protocol));
+
+function checkGeometry(config: Config, sizeKey: SettingKey, waysKey: SettingKey): void {
   const [sizeBytes, ways] = [Number(config[sizeKey]), Number(config[waysKey])];
   if (sizeBytes >= ways * LINE_BYTES) return;
   throw new InputError(
@@ -68,19 +84,36 @@ function checkGeometry(config: Config, sizeKey: keyof Config, waysKey: keyof Con
   );
 }
 
-/** Fills in the defaults. Throws InputError for a chip that cannot be built. */
-export function configure(input: ConfigInput = {}): Config {
-  const stray = Object.keys(input).find((key) => !Object.hasOwn(SETTINGS, key));
-  if (stray !== undefined)
-    throw new InputError(
-      `there is no setting ${JSON.stringify(stray)}: the settings are ${SETTING_KEYS.join(', ')}`,
-    );
+/** What is given for the settings that `protocol` declares, by their keys. */
+function givenByName(input: ConfigInput, protocol?: ProtocolDefinition): Map<string, unknown> {
+  const given = new Map<string, unknown>();
+  for (const [key, value] of Object.entries(input).filter(([key]) => !Object.hasOwn(SETTINGS, key))) {
+    const declared = protocol && declaredAs(protocol, isOwnKey(key) ? ownName(key) : key);
+    const known = new Set([...SETTING_KEYS, ...Object.keys(protocol?.settings ?? {})]);
+    if (!declared)
+      throw new InputError(
+        `there is no setting ${JSON.stringify(key)}: the settings are ${[...known].join(', ')}`,
+      );
+    given.set(declared[0], value);
+  }
+  return given;
+}
+
+/** Fills in the defaults, and those of `protocol`'s own settings. Throws InputError for a chip that cannot be built. */
+export function configure(input: ConfigInput = {}, protocol?: ProtocolChoice): Config {
+  const definition = protocol === undefined ? undefined : definitionOf(protocol);
+  const given = givenByName(input, definition);
   const values: Record<string, unknown> = {};
   const config = values as unknown as Config;
-  for (const key of SETTING_KEYS) {
-    const { flag, range, standard }: Setting = SETTINGS[key];
+  const settings = new Map<string, Setting>([
+    ...Object.entries(SETTINGS),
+    ...(definition ? settingsOf(definition) : []),
+  ]);
+  for (const [key, { flag, range, standard }] of settings) {
+    const builtIn = Object.hasOwn(SETTINGS, key);
     const fallback = typeof standard === 'function' ? standard(config) : standard;
-    values[key] = parseInRange(range, input[key] ?? fallback, `--${flag}`);
+    const value = given.get(key) ?? input[key as SettingKey] ?? fallback;
+    values[builtIn ? key : ownKey(key)] = parseInRange(range, value, builtIn ? `--${flag}` : `--set ${flag}`);
   }
   checkGeometry(config, 'l1SizeBytes', 'l1Ways');
   checkGeometry(config, 'l1iSizeBytes', 'l1iWays');
@@ -90,4 +123,16 @@ export function configure(input: ConfigInput = {}): Config {
       `${config.cores} banks of ${formatSize(config.l2BankSizeBytes)} pass the limit of ${formatSize(MAX_L2_BYTES)} of L2: lower --l2-bank-size or --cores`,
     );
   return config;
+}
+
+/** Checks the input against every protocol of a comparison, and returns the settings of all as one. */
+export function configureAll(input: ConfigInput, protocols: readonly ProtocolChoice[]): Config {
+  const inputs = protocols.map((protocol) => inputFor(input, protocol));
+  const configs = protocols.map((protocol, i) => configure(inputs[i], protocol));
+  const own = configs.flatMap((config) => Object.entries(config).filter(([key]) => isOwnKey(key)));
+  // What no protocol has claimed is left in, for `configure` to refuse.
+  const common = Object.entries(input).filter(
+    ([key]) => Object.hasOwn(SETTINGS, key) || !inputs.some((each) => key in each),
+  );
+  return { ...configure(Object.fromEntries(common)), ...Object.fromEntries(own) };
 }

@@ -1,10 +1,11 @@
 // A tile: two L1s, an L2 bank, a network interface and a router. All tiles share one definition, so a tile's number
 // is an input.
 import type { DATA_REQUEST } from './cache/access.js';
+import type { BankPorts, TickPort } from './cache/bank.js';
 import type { CorePort } from './cache/core-port.js';
 import type { DramPort } from './cache/dram-port.js';
-import { instructionCache, type FETCH } from './cache/l1-instruction.js';
-import type { L1Ports } from './cache/l1-pipeline.js';
+import { instructionCache, type FETCH, type InstructionCachePorts } from './cache/l1-instruction.js';
+import type { L1Ports } from './cache/l1.js';
 import {
   all,
   bitsFor,
@@ -22,13 +23,19 @@ import { networkInterface } from './noc/interface.js';
 import { connectLane, type LinkEnd } from './noc/link.js';
 import type { Direction } from './noc/mesh.js';
 import { router } from './noc/router.js';
-import type { Protocol, TickPort } from './protocol.js';
+import type { Protocol } from './protocol.js';
 
 /** The ports that leave the chip. */
 export interface OuterPorts {
   readonly data: CorePort<typeof DATA_REQUEST>;
   readonly fetch: CorePort<typeof FETCH>;
   readonly dram: DramPort;
+}
+
+export interface TileProbes {
+  readonly l1d: L1Ports['probes'];
+  readonly l1i: InstructionCachePorts['probes'];
+  readonly bank: BankPorts['probes'];
 }
 
 export interface TilePorts extends OuterPorts {
@@ -39,6 +46,7 @@ export interface TilePorts extends OuterPorts {
   readonly snoop?: SnoopPort;
   readonly broadcast?: BroadcastPort;
   readonly ticks?: TickPort;
+  readonly probes: TileProbes;
 }
 
 export function tile(protocol: Protocol): Module<TilePorts> {
@@ -74,6 +82,7 @@ export function tile(protocol: Protocol): Module<TilePorts> {
         ticks: bank.ticks,
       }),
       activity: protocol.tuned ? promote('', l1d.activity) : undefined,
+      probes: { l1d: l1d.probes, l1i: l1i.probes, bank: bank.probes },
     };
   });
 }

@@ -3,6 +3,7 @@ import { buildChip as buildAnyChip } from '../hw/chip.js';
 import { configure } from '../hw/configure.js';
 import { SETTINGS } from '../hw/config.js';
 import { InputError } from '../hw/errors.js';
+import { isBuilt } from '../hw/protocols.js';
 import { cosimulate as cosimulateAny } from '../sim/cosim/cosimulate.js';
 import { buildModel as buildAnyModel } from '../sim/cosim/model.js';
 import { Engine as AnyEngine } from '../sim/engine/engine.js';
@@ -34,7 +35,7 @@ export const runWorkload: typeof runAnyWorkload = (workload, options) => {
 };
 
 export const buildChip: typeof buildAnyChip = (config, protocol) =>
-  buildAnyChip(typeof protocol === 'string' ? configure(config) : configOfOwn(protocol, config), protocol);
+  buildAnyChip(isBuilt(protocol) ? configOfOwn(protocol, config) : configure(config, protocol), protocol);
 
 export const buildModel: typeof buildAnyModel = async (top, options) => {
   refuseUnknownOptions('buildModel', options, OPTIONS_OF.buildModel);

@@ -17,6 +17,7 @@ const COMMANDS: Record<string, () => Promise<{ register(program: Command): void 
   verify: () => import('./commands/verify/command.js'),
   sweep: () => import('./commands/sweep.js'),
   paper: () => import('./commands/paper.js'),
+  new: () => import('./commands/new.js'),
   doctor: () => import('./commands/doctor.js'),
 };
 

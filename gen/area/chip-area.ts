@@ -1,10 +1,10 @@
 // The area of the chip under each protocol: by unit, per tile and in all.
 import { join } from 'node:path';
 import { buildChip } from '../../hw/chip.js';
-import type { Config } from '../../hw/config.js';
+import { configure, configureAll, inputFor, type ConfigInput } from '../../hw/configure.js';
 import type { Definition } from '../../hw/hdl/netlist.js';
 import { definitionsOf } from '../../hw/hdl/traverse.js';
-import type { ProtocolName } from '../../hw/protocols.js';
+import { protocolName, type ProtocolChoice } from '../../hw/protocols.js';
 import { areaAt32nm, SIZES_AT_32NM } from './at-32nm.js';
 import { criticalPath } from './clock.js';
 import type { Area, AreaDesign, AreaDocument, ArrayReport, Clock, UnitReport } from './document.js';
@@ -36,7 +36,7 @@ export interface AreaOptions extends SramChoices {
   readonly target?: FpgaTarget;
   readonly tileMillimetres?: number;
   readonly keepFolder?: string;
-  readonly onSynthesis?: (protocol: ProtocolName, unit: string) => void;
+  readonly onSynthesis?: (protocol: string, unit: string) => void;
 }
 
 const total = <T>(parts: readonly T[], of: (part: T) => number) =>
@@ -113,11 +113,12 @@ function clockOf(chip: Definition, units: readonly UnitArea[]): Clock | undefine
 }
 
 async function measureChip(
-  config: Config,
-  protocol: ProtocolName,
+  input: ConfigInput,
+  choice: ProtocolChoice,
   options: AreaOptions,
 ): Promise<AreaDesign> {
-  const chip = buildChip(config, protocol);
+  const [config, protocol] = [configure(inputFor(input, choice), choice), protocolName(choice)];
+  const chip = buildChip(config, choice);
   const measured = await measureUnits(chip, ({ name }) => Object.hasOwn(UNITS, name), {
     library: options.library,
     target: options.target,
@@ -160,12 +161,13 @@ function targetOf(name: FpgaTarget): AreaDocument['target'] {
 }
 
 export async function compareArea(
-  config: Config,
-  protocols: readonly ProtocolName[],
+  input: ConfigInput,
+  protocols: readonly ProtocolChoice[],
   options: AreaOptions = {},
 ): Promise<AreaDocument> {
+  const config = configureAll(input, protocols);
   const designs: AreaDesign[] = [];
-  for (const protocol of protocols) designs.push(await measureChip(config, protocol, options));
+  for (const protocol of protocols) designs.push(await measureChip(input, protocol, options));
   const mesi = designs.find(({ protocol }) => protocol === 'mesi');
   const difference = (design: AreaDesign) =>
     mesi &&

@@ -1,6 +1,5 @@
 // What `swel area` reports. docs/findings/storage-and-area.md describes it as JSON.
 import type { Config } from '../../hw/config.js';
-import type { ProtocolName } from '../../hw/protocols.js';
 import type { AreaAt32nm, SIZES_AT_32NM } from './at-32nm.js';
 import type { CriticalPath } from './clock.js';
 import type { FpgaResources, FpgaTarget, Target } from './fpga.js';
@@ -50,7 +49,7 @@ export interface Clock extends Omit<CriticalPath, 'picoseconds'> {
 
 /** The area is that of the whole chip. */
 export interface AreaDesign extends Area {
-  readonly protocol: ProtocolName;
+  readonly protocol: string;
   readonly cores: number;
   readonly tile: Area;
   readonly units: readonly UnitReport[];

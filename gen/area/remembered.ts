@@ -2,8 +2,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Config } from '../../hw/config.js';
-import type { ProtocolName } from '../../hw/protocols.js';
+import { configure, inputFor, type ConfigInput } from '../../hw/configure.js';
+import { definitionOf, type ProtocolChoice } from '../../hw/protocols.js';
 import { cacheFolder, contentKey, readCachedJson, storeInCache } from '../cache-folder.js';
 import { compareArea, type AreaOptions } from './chip-area.js';
 import type { AreaDocument } from './document.js';
@@ -21,13 +21,17 @@ const sources = () =>
 
 /** As `compareArea`, for the protocols as their files define them: it cannot see a change made at run time. */
 export async function rememberedArea(
-  config: Config,
-  protocols: readonly ProtocolName[],
+  config: ConfigInput,
+  protocols: readonly ProtocolChoice[],
   options: AreaOptions,
 ): Promise<AreaDocument> {
   if (options.keepFolder !== undefined) return compareArea(config, protocols, options);
   const folder = cacheFolder('area');
-  const name = `${contentKey(sources(), yosysVersion(), config, protocols, options)}.json`;
+  const designs = protocols.map((protocol) => {
+    const { name, hash } = definitionOf(protocol);
+    return [name, hash, configure(inputFor(config, protocol), protocol)];
+  });
+  const name = `${contentKey(sources(), yosysVersion(), designs, options)}.json`;
   const kept = readCachedJson<AreaDocument>(folder, name);
   if (kept) return kept;
   const document = await compareArea(config, protocols, options);

@@ -6,8 +6,7 @@ import type { Config } from '../../hw/config.js';
 import { configure } from '../../hw/configure.js';
 import { InputError } from '../../hw/errors.js';
 import { widthOf } from '../../hw/hdl/index.js';
-import type { Protocol } from '../../hw/protocol.js';
-import { PROTOCOLS, type ProtocolName } from '../../hw/protocols.js';
+import { protocolFor, type ProtocolChoice } from '../../hw/protocols.js';
 
 export interface BitsPerLine {
   /** A share of the set's tick stamp makes this a fraction for some geometries. */
@@ -32,7 +31,7 @@ export interface CommonStorage {
 }
 
 export interface StorageDesign {
-  readonly protocol: ProtocolName;
+  readonly protocol: string;
   readonly cores: number;
   /** False past the largest chip. `built` then comes from the same layouts, but from no netlist. */
   readonly buildable: boolean;
@@ -73,16 +72,16 @@ function commonStorage(config: Config): CommonStorage {
 }
 
 /** `config.cores` may be past the largest chip. */
-export function countStorage(config: Config, protocol: ProtocolName): StorageDesign {
-  const { l1, bank, ageing, paperBits }: Protocol = PROTOCOLS[protocol](config);
+export function countStorage(config: Config, protocol: ProtocolChoice): StorageDesign {
+  const { name, l1, bank, ageing, paperBits } = protocolFor(config, protocol);
   const ageingBits = ageing ? ageing.counterBitsPerLine + ageing.stampBitsPerSet / config.l2Ways : 0;
   const bits = { l2BitsPerLine: widthOf(bank.bits) + ageingBits, l1BitsPerLine: widthOf(l1.bits) };
   const built = coherenceStorage(config, bits);
   const common = commonStorage(config);
   return {
-    protocol,
+    protocol: name,
     cores: config.cores,
-    buildable: canBuild(config),
+    buildable: canBuild(config, protocol),
     inPaper: paperBits !== undefined,
     paper: coherenceStorage(config, paperBits ?? bits),
     built,
@@ -92,9 +91,9 @@ export function countStorage(config: Config, protocol: ProtocolName): StorageDes
   };
 }
 
-function canBuild(config: Config): boolean {
+function canBuild(config: Config, protocol: ProtocolChoice): boolean {
   try {
-    configure(config);
+    configure(config, protocol);
     return true;
   } catch (error) {
     if (error instanceof InputError) return false;

@@ -5,16 +5,15 @@ import {
   bitsFor,
   concat,
   constant,
-  count,
   mux,
   named,
   pack,
+  probeMemory,
   register,
   select,
   singlePortSram,
   unpack,
   when,
-  wires,
   type Bits,
   type Bundle,
   type Shape,
@@ -22,8 +21,10 @@ import {
 } from '../hdl/index.js';
 import { afterUse, ageOf, initialAges, oldestWay } from '../lib/lru.js';
 import { indexOfFirst } from '../lib/one-hot.js';
+import { Counters } from './counters.js';
 import { entryBits, type CacheLayout } from './layout.js';
 import { LINE_BITS } from './operations.js';
+import type { ArrayProbes } from './probes.js';
 
 export type EntryShape<Coherence extends Shape> = Record<
   'valid' | 'dirty' | 'tag' | (keyof Coherence & string),
@@ -48,11 +49,7 @@ export class CacheArrays<Coherence extends Shape> {
   private readonly ages;
   private readonly lines;
   /** For the counters. A tag read looks up one set, in all of its ways; a tag write is of one entry. */
-  private readonly accessed = wires(
-    'accessed',
-    { tagReads: 1, tagWrites: 1, dataReads: 1, dataWrites: 1 },
-    0,
-  );
+  private readonly accesses = new Counters(['tagReads', 'tagWrites', 'dataReads', 'dataWrites']);
 
   constructor(
     private readonly layout: CacheLayout<Coherence>,
@@ -72,7 +69,15 @@ export class CacheArrays<Coherence extends Shape> {
       latencyCycles: dataCycles,
     });
     this.sweep = register('sweep', this.setBits);
-    for (const [name, happens] of Object.entries(this.accessed)) count(name, happens);
+  }
+
+  get probes(): ArrayProbes {
+    return {
+      tags: this.tags.map(({ data }) => probeMemory(data)),
+      ages: this.ages && probeMemory(this.ages.data),
+      lines: probeMemory(this.lines.data),
+      counters: this.accesses.probes,
+    };
   }
 
   setOf(address: Bits): Bits {
@@ -94,7 +99,7 @@ export class CacheArrays<Coherence extends Shape> {
   /** `search`, `entry` and `touch` see the set from the next cycle on. */
   readSet(address: Bits): void {
     for (const array of [...this.tags, this.ages]) array?.read(this.setOf(address));
-    this.accessed.tagReads.set(1);
+    this.accesses.add('tagReads');
   }
 
   /**
@@ -141,7 +146,7 @@ export class CacheArrays<Coherence extends Shape> {
   writeEntry(address: Bits, way: Bits, entry: Bundle<EntryShape<Coherence>, Value>): void {
     const packed = pack(this.shape, entry);
     this.tags.forEach((array, i) => when(way.eq(i), () => array.write(this.setOf(address), packed)));
-    this.accessed.tagWrites.set(1);
+    this.accesses.add('tagWrites');
   }
 
   /** Makes `way` the most recently used. */
@@ -158,11 +163,11 @@ export class CacheArrays<Coherence extends Shape> {
 
   readLine(address: Bits, way: Bits): void {
     this.lines.read(concat(this.setOf(address), way));
-    this.accessed.dataReads.set(1);
+    this.accesses.add('dataReads');
   }
 
   writeLine(address: Bits, way: Bits, data: Bits, bytes?: Bits): void {
     this.lines.write(concat(this.setOf(address), way), data, bytes);
-    this.accessed.dataWrites.set(1);
+    this.accesses.add('dataWrites');
   }
 }

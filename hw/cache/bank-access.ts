@@ -8,7 +8,6 @@ import {
   bitsFor,
   concat,
   constant,
-  count,
   join,
   mux,
   named,
@@ -32,9 +31,8 @@ import {
   type ACCESS,
   type Extent,
 } from './access.js';
-import { arrayCycles } from './bank-data.js';
-import type { BankParts } from './bank-pipeline.js';
 import { BankReservations } from './bank-reservations.js';
+import type { Bank } from './bank.js';
 import { LINE_WORDS, MemoryOp, WORD_BITS } from './operations.js';
 
 /** Bytes that an L1 has written, in place in their word. They are stored while `valid` is 1. */
@@ -48,10 +46,10 @@ export interface WordWrittenThrough {
 type WordWrite = Record<'valid' | 'offset' | 'word' | 'atomic', Bits>;
 
 /** A copy of the word that the last atomic left, for as long as nothing else writes it. */
-function lastAtomicWord(bank: BankParts) {
-  const placeOf = (offset: Bits) => concat(bank.place, wordIndex(offset));
+function lastAtomicWord(bank: Bank) {
+  const placeOf = (offset: Bits) => concat(bank.words.place, wordIndex(offset));
   const valid = register('lastAtomic_valid');
-  const place = register('lastAtomic_place', bank.place.width + bitsFor(LINE_WORDS), NO_RESET);
+  const place = register('lastAtomic_place', bank.words.place.width + bitsFor(LINE_WORDS), NO_RESET);
   const word = register('lastAtomic_word', WORD_BITS, NO_RESET);
   validWhile(valid, place, word);
   const isAt = (offset: Bits) => all(valid, place.eq(placeOf(offset)));
@@ -60,7 +58,7 @@ function lastAtomicWord(bank: BankParts) {
     isAt,
     /** Call when a transition commits. */
     follow(write: WordWrite) {
-      const inLine = all(bank.takesLine, valid, place.slice(bitsFor(LINE_WORDS)).eq(bank.place));
+      const inLine = all(bank.lines.overwrites, valid, place.slice(bitsFor(LINE_WORDS)).eq(bank.words.place));
       const overwritten = named('lastAtomic_overwritten', any(inLine, all(write.valid, isAt(write.offset))));
       when(overwritten, () => valid.set(0));
       when(write.atomic, () => {
@@ -73,31 +71,28 @@ function lastAtomicWord(bank: BankParts) {
 }
 
 export class BankAccess {
-  readonly reservations: BankReservations;
-  /** Control, for the statistics: the line becomes banished, or cacheable again. */
-  readonly banishes = wire('banishes', 1, 0);
-  readonly reconstitutes = wire('reconstitutes', 1, 0);
+  private readonly reservations: BankReservations;
+  private readonly banishes = wire('banishes', 1, 0);
   private readonly writes = wire('writesHere', 1, 0);
 
   /** `access` is that of the request in Execute, whose payload is its operands. */
   constructor(
-    private readonly bank: BankParts,
+    private readonly bank: Bank,
     private readonly access: Bundle<typeof ACCESS>,
     through?: WordWrittenThrough,
   ) {
-    const { arrays, replies, request } = bank;
+    const { words, request } = bank;
     this.reservations = new BankReservations(bank, access);
-    const reserved = this.reservations.held(request.source, bank.place, access.offset);
+    const reserved = this.reservations.held(request.source, bank.words.place, access.offset);
     const stores = all(this.writes, any(access.op.ne(MemoryOp.StoreConditional), reserved));
     this.reservations.breaksWord.set(stores);
 
-    const last = arrayCycles(bank.format.config) > 0 ? lastAtomicWord(bank) : undefined;
+    const last = words.slow ? lastAtomicWord(bank) : undefined;
     const again = named('atomicAgain', last?.isAt(access.offset) ?? constant(0, 1));
     const atomic = all(this.writes, isAtomic(access.op));
-    replies.wordIndex.set(wordIndex(access.offset));
-    const before = named('wordBefore', mux(again, last?.word ?? 0, replies.storedWord));
-    when(all(atomic, again.not()), () => bank.data.awaited.set(1));
-    when(this.writes, () => replies.word.set(mux(atomic, before, reserved.not().extend(WORD_BITS))));
+    const before = named('wordBefore', mux(again, last?.word ?? 0, words.select(wordIndex(access.offset))));
+    when(all(atomic, again.not()), words.awaitLine);
+    when(this.writes, () => words.replyWith(mux(atomic, before, reserved.not().extend(WORD_BITS))));
 
     // A store-conditional that fails writes nothing here, so the unit need not know.
     const own = accessUnit(before, { ...access, ...unpack(OPERANDS, request.data) }, constant(1, 1));
@@ -115,20 +110,32 @@ export class BankAccess {
     );
     when(bank.commits, () => {
       const everyWord = join(new Array<Bits>(LINE_WORDS).fill(write.word));
-      when(write.valid, () => arrays.writeLine(bank.address, bank.way, everyWord, bytes));
+      when(write.valid, () => words.write(everyWord, bytes));
       last?.follow(write);
       when(stores, () => report('performed', { core: request.source }));
-      count('reconstitutions', this.reconstitutes);
-      when(this.banishes, () => {
-        count('banishments');
-        report('banished', { line: bank.line });
-      });
+      when(this.banishes, () => report('banished', { line: bank.line }));
     });
+  }
+
+  /** Control, for the statistics: the line becomes banished. */
+  noteBanishment(): void {
+    this.banishes.set(1);
+    this.bank.count('banishments');
+  }
+
+  /** Control: the requester may now write the line, unseen by the bank. */
+  breakReservations(): void {
+    this.reservations.breaksLine.set(1);
+  }
+
+  /** For Lookup: the core has a reservation on that word of the line that has been found. */
+  isReserved(core: Bits, offset: Bits): Bits {
+    return this.reservations.held(core, this.bank.words.placeFound, offset);
   }
 
   /** Control: answers with the word that the request reads. */
   read(answer: Bits): void {
-    this.bank.replies.carriesStoredWord.set(1);
+    this.bank.words.replyWithSelected();
     this.bank.answer(answer);
   }
 

@@ -1,8 +1,6 @@
 // What a bank sends on the forward network, to the L1s that hold a line.
-import { all, DONT_CARE, mux, when, wire, type Bits } from '../hdl/index.js';
-import { countdown } from '../lib/countdown.js';
-import { arrayCycles } from './bank-data.js';
-import type { BankParts } from './bank-pipeline.js';
+import { all, DONT_CARE, when, wire, type Bits } from '../hdl/index.js';
+import type { Bank } from './bank.js';
 
 export interface ForwardOptions {
   /** Forwards go to a mask of cores, and not to one core's number. */
@@ -13,14 +11,14 @@ export interface ForwardOptions {
 
 /** Returns the control that sends a forward for the request in Execute. */
 export function forwarder(
-  bank: BankParts,
+  bank: Bank,
   { multicast, recalls }: ForwardOptions,
 ): (kind: Bits, to: Bits) => void {
   const { config, header } = bank.format;
-  const cyclesLeft = countdown('forward_cyclesLeft', arrayCycles(config));
-  const outbox = bank.mailbox.outbox('bankForward', 'forward', undefined, {
+  const delay = bank.delay('forward');
+  const outbox = bank.mail.outbox('bankForward', 'forward', undefined, {
     multicast,
-    holdsBack: () => cyclesLeft.nonZero(),
+    holdsBack: () => delay.waiting,
   });
   const forwards = wire('forwards', 1, 0);
   const kind = wire('forwardKind', header.kind, DONT_CARE);
@@ -31,7 +29,7 @@ export function forwarder(
     const fields = { source: bank.request.source, kind, line: bank.line, detail: 0 };
     if (multicast) outbox.post({ ...fields, destination: 0 }, target);
     else outbox.post({ ...fields, destination: target });
-    cyclesLeft.set(mux(kind.isOneOf(...recalls), 0, bank.earlyCycles));
+    delay.start(kind.isOneOf(...recalls));
   });
   return (which, to) => {
     forwards.set(multicast ? to.nonZero() : 1);

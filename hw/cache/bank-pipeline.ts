@@ -9,12 +9,14 @@ import {
   assert,
   bitsFor,
   concat,
-  count,
+  defineModule,
   DONT_CARE,
+  HdlError,
   mux,
   named,
   NO_RESET,
   pack,
+  probe,
   register,
   report,
   scratch,
@@ -33,108 +35,88 @@ import {
 import { roundRobin } from '../lib/arbiter.js';
 import { fromOneHot, maskOf } from '../lib/one-hot.js';
 import type { MessageFormat, MessageShape } from '../noc/message.js';
-import type { CacheArrays, DataArray, EntryShape } from './arrays.js';
-import { arrayCycles, BankData } from './bank-data.js';
+import type { EntryShape } from './arrays.js';
+import { arrayCycles, BankLatency } from './bank-latency.js';
 import { BankReplies } from './bank-replies.js';
-import { DramSide, type DramPort } from './dram-port.js';
+import type { Bank, BankDescription, BankPorts, BankSource, Entry, LineMoves, WordAccess } from './bank.js';
+import { Counters } from './counters.js';
+import { DramSide } from './dram-port.js';
 import { bankLayout, joinLine, splitLine } from './layout.js';
 import type { Received } from './mailbox.js';
-import { Phase, Pipeline, Sources, type ControllerPorts, type Source } from './pipeline.js';
+import { Phase, Pipeline, readOnly, Sources, type ControllerDesign, type Source } from './pipeline.js';
+import { BANK_COUNTS } from './probes.js';
 import { requestSlots, type RequestSlots } from './request-slots.js';
 import type { Table } from './table.js';
 
-/** What the bank knows in Lookup, when the protocol names the event. */
-export interface Sighting<Coherence extends Shape> {
-  readonly entry: Bundle<EntryShape<Coherence>>;
-  readonly state: Bits;
-  /** The request being served, or the one that has locked the line. */
-  readonly request: Bundle<MessageShape>;
+export interface BankOptions<Coherence extends Shape, State extends string, Event extends string, Context> {
+  readonly format: MessageFormat;
+  readonly table: Table<State | 'Absent', Event | 'Evict' | 'DramLine', Context>;
+  /** The coherence bits of a line. */
+  readonly bits: Coherence;
+  /** The data array has a write mask, which a bank needs to perform stores itself. */
+  readonly writesBytes?: boolean;
 }
 
-export interface BankSource<Coherence extends Shape> extends Source {
-  event(sighting: Sighting<Coherence>): Bits;
-}
-
-export interface BankProtocol<Coherence extends Shape> {
-  /** The state that a valid entry's bits stand for. */
-  stableState(entry: Bundle<EntryShape<Coherence>>): Bits;
-  requestEvent(sighting: Sighting<Coherence>): Bits;
-  returnEvent(sighting: Sighting<Coherence>): Bits;
-  /** Returns wait while this is 1. One of the other sources must then be ready to end it. */
-  readonly returnsWait?: Bits;
-  readonly otherSources?: readonly BankSource<Coherence>[];
-}
-
-export interface BankPorts extends ControllerPorts {
-  readonly dram: DramPort;
-}
-
-/** What the parts that protocols share need of a bank, whatever its table. */
-export type BankParts = Omit<
-  BankPipeline<Shape, string, string, never>,
-  'run' | 'entry' | 'arrays' | 'change'
-> & {
-  readonly arrays: Pick<CacheArrays<Shape>, 'line' | 'writeLine' | 'tagOf'>;
-  readonly entry: { readonly dirty: Bits };
-  change(fields: Readonly<Record<string, Value>>): void;
-};
+/** `describe` adds the protocol's own hardware, each time the bank is built. */
+export const defineBank = <Coherence extends Shape, State extends string, Event extends string, Context>(
+  options: BankOptions<Coherence, State, Event, Context>,
+  describe: (bank: Bank<Coherence>) => BankDescription<Coherence, Context>,
+): ControllerDesign<BankPorts> => ({
+  table: options.table,
+  bits: options.bits,
+  build: () => defineModule('l2_bank', () => new BankPipeline(options).build(describe)),
+});
 
 /** The requests are the first source. */
 const forRequest = <S extends Source>(sources: Sources<S>) => sources.is(sources.all[0]);
 
-export class BankPipeline<
+class BankPipeline<
   Coherence extends Shape,
   State extends string,
   Event extends string,
   Context,
 > extends Pipeline<Coherence> {
-  readonly returned: Received;
-  readonly replies: BankReplies;
-  readonly data: BankData;
-  /** Of the transition in Execute: its line's number within the bank, its set and way, its entry and its request. */
-  readonly address: Bits;
-  readonly place: Bits;
-  readonly entry: Bundle<EntryShape<Coherence>>;
-  readonly request: Bundle<MessageShape>;
-  /** How long what it sends in answer must wait, for the request to take the bank's whole latency. */
-  readonly earlyCycles: Signal;
-  /** For arrays that a protocol keeps beside the tags: the set being read. */
-  readonly reading: { readonly valid: Signal; readonly set: Signal };
-  /** What Lookup finds. */
-  readonly found: { readonly hit: Bits; readonly way: Bits };
-
-  /** Control: the request in the slot is finished with. */
-  readonly retires = wire('retires', 1, 0);
-  /** Control: the slot keeps its lock, but goes through the pipeline again. */
-  readonly resumes = wire('resumes', 1, 0);
-  readonly readsDram = wire('readsDram', 1, 0);
-  readonly writesDram = wire('writesDram', 1, 0);
-  readonly takesDramLine = wire('takesDramLine', 1, 0);
-  readonly takesReturnedLine = wire('takesReturnedLine', 1, 0);
-
+  private readonly table;
+  private readonly returned: Received;
+  private readonly replies: BankReplies;
+  private readonly latency: BankLatency;
   private readonly dram = new DramSide();
   private readonly slots: RequestSlots;
-  private readonly slot: Signal;
-  private readonly changes = wire('changesEntry', 1, 0);
-  private readonly changed: Signals<EntryShape<Coherence>>;
+  private readonly counters = new Counters(BANK_COUNTS);
+  private guess?: Bits;
 
-  constructor(
-    format: MessageFormat,
-    private readonly table: Table<State | 'Absent', Event | 'Evict' | 'DramLine', Context>,
-    coherence: Coherence,
-    { writesBytes }: Pick<DataArray, 'writesBytes'>,
-  ) {
+  /** Of the transition in Execute: its line's number within the bank, its set and way, its slot and its request. */
+  private readonly address: Bits;
+  private readonly place: Bits;
+  private readonly slot: Signal;
+  private readonly request: Bundle<MessageShape>;
+  private readonly entry: Entry<Coherence>;
+  private readonly changed: Signals<EntryShape<Coherence>>;
+  private readonly reading: Signals<Record<'valid' | 'set', number>>;
+  private readonly found: { readonly hit: Bits; readonly way: Bits };
+
+  // The controls that the actions raise.
+  private readonly changes = wire('changesEntry', 1, 0);
+  private readonly retires = wire('retires', 1, 0);
+  private readonly resumes = wire('resumes', 1, 0);
+  private readonly readsDram = wire('readsDram', 1, 0);
+  private readonly writesDram = wire('writesDram', 1, 0);
+  private readonly takesDramLine = wire('takesDramLine', 1, 0);
+  private readonly takesReturnedLine = wire('takesReturnedLine', 1, 0);
+
+  constructor({ format, table, bits, writesBytes = false }: BankOptions<Coherence, State, Event, Context>) {
     const { config } = format;
-    super(format, table, bankLayout(config, coherence), {
+    super(format, table, bankLayout(config, bits), {
       dataCycles: Math.max(1, arrayCycles(config)),
       writesBytes,
     });
     const { arrays } = this;
+    this.table = table;
     this.returned = this.mailbox.inbox('return');
-    this.replies = new BankReplies(format, arrays.line);
     this.address = splitLine(config, this.line).within;
     this.place = concat(arrays.setOf(this.address), this.way);
-    this.data = new BankData(config, (way) => arrays.readLine(this.address, way));
+    this.latency = new BankLatency(config, (way) => arrays.readLine(this.address, way));
+    this.replies = new BankReplies(format, arrays.line, this.latency);
     this.slot = register('slot', bitsFor(config.l2RequestSlots), NO_RESET);
     scratch(this.slot);
     this.entry = arrays.entry(this.way);
@@ -153,23 +135,86 @@ export class BankPipeline<
     });
     requests.ready.set(this.slots.vacancy);
     this.request = this.requestIn(this.slot);
-    this.earlyCycles = wire('earlyCycles', this.slots.earlyCycles.width);
   }
 
-  /** Control: gives the line's entry new values. */
-  change(fields: Partial<Bundle<EntryShape<Coherence>, Value>>): void {
+  private get view(): Bank<Coherence> {
+    const { arrays, replies, entry, request, way, clearing } = this;
+    const retire = () => this.retires.set(1);
+    return {
+      ...this.controller,
+      entry,
+      request,
+      returned: this.returned.message,
+      change: (fields) => this.change(fields),
+      reply: (destination, kind, detail) => replies.send(destination, kind, detail),
+      answer(kind, detail) {
+        replies.send(request.source, kind, detail);
+        retire();
+      },
+      retire,
+      resume: () => this.resumes.set(1),
+      count: (name, test = 1) => this.counters.add(name, all(this.commits, test)),
+      guess: (name, value) => {
+        if (this.guess || value.width !== 1) throw new HdlError('a bank may have one guess, of one bit');
+        return (this.guess = named(name, value));
+      },
+      delay: (name) => this.latency.delay(name),
+      lines: this.lineMoves,
+      words: this.wordAccess,
+      sets: {
+        reading: readOnly(this.reading),
+        wayFound: this.found.way,
+        set: mux(clearing, arrays.sweep, arrays.setOf(this.address)),
+        ...readOnly({ way, clearing }),
+      },
+    };
+  }
+
+  private get lineMoves(): LineMoves {
+    const change = (fields: Readonly<Record<string, Value>>) =>
+      this.change(fields as Partial<Entry<Coherence>>);
+    return {
+      fetch: (bits) => {
+        this.readsDram.set(1);
+        change({ ...bits, valid: 1, dirty: 0, tag: this.arrays.tagOf(this.address) });
+      },
+      fill: () => this.takesDramLine.set(1),
+      takeReturned: () => {
+        this.takesReturnedLine.set(1);
+        change({ dirty: 1 });
+      },
+      evict: () => {
+        this.writesDram.set(this.entry.dirty);
+        change({ valid: 0 });
+      },
+      ...readOnly({ fetches: this.readsDram, overwrites: this.takesLine }),
+    };
+  }
+
+  private get wordAccess(): WordAccess {
+    const { arrays, replies, address, place, retires } = this;
+    return {
+      ...readOnly({ place, retires, placeFound: concat(arrays.setOf(address), this.found.way) }),
+      slow: arrayCycles(this.format.config) > 0,
+      select(index) {
+        replies.wordIndex.set(index);
+        return replies.storedWord;
+      },
+      awaitLine: () => this.latency.lineAwaited.set(1),
+      replyWithSelected: () => replies.carriesStoredWord.set(1),
+      replyWith: (word) => replies.word.set(word),
+      write: (data, bytes) => arrays.writeLine(address, this.way, data, bytes),
+    };
+  }
+
+  private change(fields: Partial<Bundle<EntryShape<Coherence>, Value>>): void {
     when(true, () => this.changes.set(1));
     update<keyof EntryShape<Coherence>>(this.changed, fields);
   }
 
-  /** Control: replies to the request in the slot, which ends it. */
-  answer(kind: Bits, detail: Value = 0): void {
-    this.replies.send(this.request.source, kind, detail);
-    this.retires.set(1);
-  }
-
-  run(context: Context, protocol: BankProtocol<Coherence>): BankPorts {
-    const { slots, returned, data, dram, replies } = this;
+  build(describe: (bank: Bank<Coherence>) => BankDescription<Coherence, Context>): BankPorts {
+    const protocol = describe(this.view);
+    const { slots, returned, latency, dram, replies } = this;
     const sources = new Sources<BankSource<Coherence>>([
       {
         valid: slots.waiting,
@@ -192,12 +237,12 @@ export class BankPipeline<
       ...(protocol.otherSources ?? []),
     ]);
     const arbiter = roundRobin('sources', maskOf(sources.valid));
-    this.earlyCycles.set(mux(forRequest(sources), slots.earlyCycles, 0));
-    when(this.writesDram, () => data.awaited.set(1));
-    const replyWaits = replies.connect(this);
+    latency.timeRequests(slots.starts, this.slot, forRequest(sources));
+    when(this.writesDram, () => latency.lineAwaited.set(1));
+    const replyWaits = replies.connect(this.controller);
     // Memory may take no request until this bank has taken its last response, so the bank must not hold.
     this.needs(named('waitsForDram', all(this.usesDram, dram.free.not())).not());
-    const holds = named('holds', any(replyWaits, data.holds));
+    const holds = named('holds', any(replyWaits, latency.holds));
     this.commits.set(all(this.phase.eq(Phase.Execute), any(holds, this.waits).not()));
 
     const ports = this.runStages(sources, {
@@ -207,8 +252,8 @@ export class BankPipeline<
       },
       lookUp: () => this.lookUp(sources, protocol),
       execute: () => {
-        const next = this.table.build(context, this);
-        data.inExecute(this.waits.not(), this.way);
+        const next = this.applyTable(this.table, protocol.context);
+        latency.inExecute(this.waits.not(), this.way);
         when(holds.not().or(this.waits), () => this.phase.set(Phase.Idle));
         when(this.commits, () => {
           this.check(next, protocol);
@@ -218,7 +263,21 @@ export class BankPipeline<
         });
       },
     });
-    return { ...ports, dram: dram.port };
+    const probes = {
+      ...this.pipelineProbes(),
+      guess: this.guess && probe(this.guess),
+      slots: slots.probes,
+      arbiter: probe(arbiter.ahead),
+      broadcasts: protocol.broadcaster?.probes,
+      counters: this.counters.probes,
+    };
+    return {
+      ...ports,
+      dram: dram.port,
+      broadcast: protocol.broadcaster?.port,
+      ticks: protocol.ticks,
+      probes,
+    };
   }
 
   private startOn(line: Bits): void {
@@ -229,7 +288,10 @@ export class BankPipeline<
     update(this.reading, { valid: 1, set: this.arrays.setOf(within) });
   }
 
-  private lookUp(sources: Sources<BankSource<Coherence>>, protocol: BankProtocol<Coherence>): void {
+  private lookUp(
+    sources: Sources<BankSource<Coherence>>,
+    protocol: BankDescription<Coherence, Context>,
+  ): void {
     const { arrays, table, slots, slot, address } = this;
     const { hit, way } = this.found;
     const entry = arrays.entry(way);
@@ -241,7 +303,7 @@ export class BankPipeline<
       mux(known, mux(locked, slots.stateOf(owner), protocol.stableState(entry)), table.state.Absent),
     );
     const concerned = mux(forRequest(sources), slot, owner);
-    const sighting = { entry, state, request: this.requestIn(concerned) };
+    const lookup = { entry, state, request: this.requestIn(concerned) };
     const evicts = all(hit.not(), known);
     // A locked victim may be on its way out for another request. Waiting for it saves a needless second eviction.
     when(all(forRequest(sources), locked, owner.ne(slot)), () => {
@@ -256,18 +318,18 @@ export class BankPipeline<
         mux(
           evicts,
           table.event.Evict,
-          sources.value(({ event }) => event(sighting)),
+          sources.value(({ event }) => event(lookup)),
         ),
       );
       when(evicts, () =>
         this.line.set(joinLine(this.format.config, this.tile, arrays.addressOf(entry, address))),
       );
-      this.data.inLookup(all(known, forRequest(sources)), way);
+      this.latency.inLookup(all(known, forRequest(sources)), way);
       this.phase.set(Phase.Execute);
     });
   }
 
-  private check(next: Bits, { stableState }: BankProtocol<Coherence>): void {
+  private check(next: Bits, { stableState }: BankDescription<Coherence, Context>): void {
     const { table, changed } = this;
     const meant = mux(changed.valid, stableState(changed), table.state.Absent);
     this.reportTransition('bankTransition', next);
@@ -280,7 +342,7 @@ export class BankPipeline<
 
   private updateSlot(next: Bits, servesRequest: Bits): void {
     const { slots, state, event } = this;
-    count('backInvalidations', all(event.eq(this.table.event.Evict), this.isTransient(next)));
+    this.counters.add('backInvalidations', all(event.eq(this.table.event.Evict), this.isTransient(next)));
     when(servesRequest, () => this.reportWait('requestServed', { state, event }));
     when(this.isTransient(next), () => slots.lock(this.place, next)).elseWhen(
       this.isTransient(state),
@@ -289,7 +351,7 @@ export class BankPipeline<
     when(this.resumes, slots.wake);
     when(this.retires, () => {
       slots.retire();
-      count('requests');
+      this.counters.add('requests');
       report('handled', {});
     });
   }
@@ -302,12 +364,12 @@ export class BankPipeline<
       arrays.writeLine(address, way, mux(this.takesDramLine, dram.response.data, this.returned.message.data)),
     );
     when(this.usesDram, () => dram.send(this.writesDram, this.line, arrays.line));
-    count('dramReads', this.readsDram);
-    count('dramWrites', this.writesDram);
+    this.counters.add('dramReads', this.readsDram);
+    this.counters.add('dramWrites', this.writesDram);
   }
 
   /** The transition overwrites the whole line. */
-  get takesLine(): Bits {
+  private get takesLine(): Bits {
     return this.takesDramLine.or(this.takesReturnedLine);
   }
 

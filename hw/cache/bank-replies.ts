@@ -19,21 +19,10 @@ import {
   type Bits,
   type Value,
 } from '../hdl/index.js';
-import { countdown } from '../lib/countdown.js';
 import type { MessageFormat } from '../noc/message.js';
-import { arrayCycles, type BankData } from './bank-data.js';
-import type { Mailbox } from './mailbox.js';
+import type { BankLatency } from './bank-latency.js';
 import { LINE_BITS, LINE_WORDS, WORD_BITS } from './operations.js';
-
-/** What the replies need to know of the bank, and of its transition in Execute. */
-export interface Replying {
-  readonly mailbox: Mailbox;
-  readonly commits: Bits;
-  readonly tile: Bits;
-  readonly line: Bits;
-  readonly earlyCycles: Bits;
-  readonly data: BankData;
-}
+import type { Controller } from './pipeline.js';
 
 export class BankReplies {
   /** Control: a reply of one word carries this, unless it `carriesStoredWord`. */
@@ -44,7 +33,7 @@ export class BankReplies {
   readonly storedWord: Bits;
   private readonly replies = wire('replies', 1, 0);
   private readonly header;
-  private readonly cyclesLeft;
+  private readonly delay;
   /** What the posted reply is still to get from the array. */
   private readonly lacks = registers(
     'reply_lacks',
@@ -56,14 +45,12 @@ export class BankReplies {
   constructor(
     private readonly format: MessageFormat,
     private readonly stored: Bits,
+    private readonly latency: BankLatency,
   ) {
     const { destination, kind, detail } = format.header;
     this.header = wires('nextReply', { destination, kind, detail }, DONT_CARE);
-    this.cyclesLeft = countdown('reply_cyclesLeft', arrayCycles(format.config));
-    this.storedWord = stored.part(
-      mux(this.cyclesLeft.nonZero(), this.lacks.index, this.wordIndex),
-      WORD_BITS,
-    );
+    this.delay = latency.delay('reply');
+    this.storedWord = stored.part(mux(this.delay.waiting, this.lacks.index, this.wordIndex), WORD_BITS);
   }
 
   /** Control: sends a reply, with the line if its kind carries one. */
@@ -73,13 +60,13 @@ export class BankReplies {
   }
 
   /** Returns 1 while a reply finds no room. */
-  connect({ mailbox, commits, tile, line, earlyCycles, data }: Replying): Bits {
-    const { cyclesLeft, lacks } = this;
+  connect({ mail, commits, tile, line }: Controller): Bits {
+    const { delay, lacks, latency } = this;
     const first = register('reply_firstWord', WORD_BITS, NO_RESET);
     const rest = register('reply_otherWords', LINE_BITS - WORD_BITS, NO_RESET);
     scratch(first, rest, lacks);
-    const outbox = mailbox.outbox('bankReply', 'reply', concat(rest, first), {
-      holdsBack: () => cyclesLeft.nonZero(),
+    const outbox = mail.outbox('bankReply', 'reply', concat(rest, first), {
+      holdsBack: () => delay.waiting,
     });
     const carries = (count: number) =>
       all(
@@ -88,7 +75,7 @@ export class BankReplies {
       );
     const wants = { line: carries(LINE_WORDS), word: this.carriesStoredWord };
     const fetches = any(wants.line, wants.word);
-    when(fetches, () => data.wanted.set(1));
+    when(fetches, () => latency.lineWanted.set(1));
 
     const fill = ({ line, word }: typeof wants | typeof lacks) => {
       when(word, () => first.set(this.storedWord));
@@ -99,12 +86,12 @@ export class BankReplies {
     };
     when(all(commits, this.replies), () => {
       outbox.post({ ...this.header, source: tile, line });
-      cyclesLeft.set(mux(fetches, data.dueCycles, earlyCycles));
+      delay.startForData(fetches);
       connect(lacks, { ...wants, index: this.wordIndex });
       when(carries(1), () => first.set(this.word));
-      when(data.dueCycles.isZero(), () => fill(wants));
+      when(latency.lineArrived, () => fill(wants));
     });
-    if (cyclesLeft.width > 0) when(cyclesLeft.eq(1), () => fill(lacks));
+    when(delay.ending, () => fill(lacks));
     return all(this.replies, outbox.free.not());
   }
 }

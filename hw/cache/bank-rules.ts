@@ -1,6 +1,6 @@
 // The part of a bank's table that has nothing to do with coherence: fetching from DRAM, writing back, instructions.
 import { when } from '../hdl/index.js';
-import type { BankParts } from './bank-pipeline.js';
+import type { Bank } from './bank.js';
 import { LINE_WORDS } from './operations.js';
 import { OTHERWISE, type Table } from './table.js';
 
@@ -15,24 +15,17 @@ export const BANK_EVENTS = {
   Evict: 'another line needs this way',
 };
 
-type HasBank = { readonly bank: BankParts };
+type HasBank = { readonly bank: Bank };
 
 const sendInstructions = ({ bank }: HasBank) => bank.answer(bank.format.kind.Instructions);
-const fill = ({ bank }: HasBank) => bank.takesDramLine.set(1);
-
-function writeBackIfDirty({ bank }: HasBank): void {
-  bank.writesDram.set(bank.entry.dirty);
-  bank.change({ valid: 0 });
-}
+const fill = ({ bank }: HasBank) => bank.lines.fill();
+const writeBackIfDirty = ({ bank }: HasBank) => bank.lines.evict();
 
 /** Stores the line that came with a returning message, if one did. */
 export function takeDirtyData({ bank }: HasBank): void {
   when(
-    bank.format.is(bank.returned.message.kind, ({ words }) => words === LINE_WORDS),
-    () => {
-      bank.takesReturnedLine.set(1);
-      bank.change({ dirty: 1 });
-    },
+    bank.format.is(bank.returned.kind, ({ words }) => words === LINE_WORDS),
+    bank.lines.takeReturned,
   );
 }
 
@@ -51,10 +44,7 @@ export function addBankRules<State extends string, Event extends string, Context
   },
 ): void {
   const { on, never, state, states } = table;
-  function readDram({ bank }: HasBank): void {
-    bank.readsDram.set(1);
-    bank.change({ ...protocol.freshBits, valid: 1, dirty: 0, tag: bank.arrays.tagOf(bank.address) });
-  }
+  const readDram = ({ bank }: HasBank) => bank.lines.fetch(protocol.freshBits);
   const current = state.names.filter(
     (name) => name !== 'Absent' && !states[name].waitsFor && !protocol.stale.includes(name as State),
   );

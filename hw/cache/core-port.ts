@@ -2,7 +2,7 @@
 //
 // `valid` is sampled in each cycle in which no request is in flight, which includes the cycle of a response.
 // `response.valid` is 1 for one cycle.
-import type { Config } from '../config.js';
+import type { ChipConfig } from '../config.js';
 import {
   called,
   connect,
@@ -30,7 +30,7 @@ import { WORD_BITS } from './operations.js';
 /** The cycles of a hit in the pipeline itself: tags, data, result. A slower L1 waits before them. */
 const PIPELINE_CYCLES = 3;
 
-export const claimDelayCycles = (config: Config): number => config.l1LatencyCycles - PIPELINE_CYCLES;
+export const claimDelayCycles = (config: ChipConfig): number => config.l1LatencyCycles - PIPELINE_CYCLES;
 
 export interface CorePort<S extends Shape> {
   readonly valid: Signal;
@@ -46,7 +46,7 @@ export interface Claim {
 }
 
 /** For an access that begins in a cycle in which `starts` is 1. */
-export function claim(name: string, config: Config, starts: Bits): Claim {
+export function claim(name: string, config: ChipConfig, starts: Bits): Claim {
   const ripe = register(`${name}_ripe`);
   const ripens = delay(`${name}_delay`, starts, claimDelayCycles(config));
   when(ripens, () => ripe.set(1));

@@ -4,7 +4,6 @@
 // data from its bank, so the fetches that follow see every store that had been performed.
 import {
   bitsFor,
-  count,
   defineModule,
   enumeration,
   expose,
@@ -16,23 +15,31 @@ import {
   report,
   switchOn,
   when,
+  type CounterProbe,
   type Module,
   type Signal,
 } from '../hdl/index.js';
 import type { MessageFormat, MessagePorts } from '../noc/message.js';
 import { CacheArrays } from './arrays.js';
 import { claim, CoreSide, type CorePort } from './core-port.js';
+import { Counters } from './counters.js';
 import { l1InstructionLayout, splitLine } from './layout.js';
 import { Mailbox } from './mailbox.js';
 import { LINE_ADDRESS_BITS, LINE_WORDS, WORD_BITS } from './operations.js';
+import type { ArrayProbes } from './probes.js';
 
 export const FETCH = { line: LINE_ADDRESS_BITS, word: bitsFor(LINE_WORDS), flush: 1 };
+export const FETCH_COUNTS = ['fetches', 'fetchMisses'] as const;
 const Phase = enumeration(['Idle', 'Lookup', 'Hit', 'Miss', 'Flushing', 'Clearing']);
 
 export interface InstructionCachePorts extends MessagePorts {
   readonly tile: Signal;
   readonly initialised: Signal;
   readonly core: CorePort<typeof FETCH>;
+  readonly probes: {
+    readonly arrays: ArrayProbes;
+    readonly counters: Readonly<Record<(typeof FETCH_COUNTS)[number], CounterProbe>>;
+  };
 }
 
 export function instructionCache(format: MessageFormat): Module<InstructionCachePorts> {
@@ -48,16 +55,17 @@ export function instructionCache(format: MessageFormat): Module<InstructionCache
     const phase = register('phase', Phase.width, Phase.Clearing);
     const way = register('way', arrays.wayBits, NO_RESET);
     const found = arrays.search(line);
+    const counters = new Counters(FETCH_COUNTS);
 
     const flushing = named('flushing', phase.eq(Phase.Flushing));
     const lookUp = () => {
       passed();
-      count('fetches');
+      counters.add('fetches');
       way.set(found.way);
       arrays.touch(line, found.way);
       phase.set(mux(found.hit, Phase.Hit, Phase.Miss));
       when(found.hit, () => arrays.readLine(line, found.way)).otherwise(() => {
-        count('fetchMisses');
+        counters.add('fetchMisses');
         fetches.post({
           destination: splitLine(config, line).bank,
           source: tile,
@@ -107,6 +115,7 @@ export function instructionCache(format: MessageFormat): Module<InstructionCache
       tile,
       initialised: expose('initialised', phase.ne(Phase.Clearing)),
       core: core.port,
+      probes: { arrays: arrays.probes, counters: counters.probes },
       ...mailbox.ports,
     };
   });

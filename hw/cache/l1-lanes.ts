@@ -3,7 +3,7 @@
 // An access travels in a lane. The core's lane carries the request at the port. With a store buffer, a plain store is
 // answered as soon as it is in the buffer, whose head then travels in a lane of its own. Under `tso` a load runs beside
 // that. Every other access waits for the buffer to empty.
-import { loadsPassStores, type Config } from '../config.js';
+import { loadsPassStores, type ChipConfig } from '../config.js';
 import {
   all,
   any,
@@ -42,7 +42,7 @@ export class Lanes {
   private readonly coreRequest = inPlace(this.port.request);
   private readonly parked;
 
-  constructor(config: Config, tile: Bits) {
+  constructor(config: ChipConfig, tile: Bits) {
     const { port } = this;
     const { op, operand, line } = port.current;
     const buffer =
@@ -119,7 +119,7 @@ function checkRequest(request: DataRequest): void {
   });
 }
 
-function bufferLane(config: Config, buffer: StoreBuffer, tile: Bits): Omit<Lane, 'park'> {
+function bufferLane(config: ChipConfig, buffer: StoreBuffer, tile: Bits): Omit<Lane, 'park'> {
   const { head } = buffer;
   const started = register('drain_started');
   const starts = all(buffer.empty.not(), started.not());

@@ -8,8 +8,7 @@ import {
   any,
   constant,
   concat,
-  connect,
-  count,
+  defineModule,
   expose,
   mux,
   named,
@@ -19,7 +18,6 @@ import {
   switchOn,
   when,
   wire,
-  wires,
   type Bits,
   type Bundle,
   type Shape,
@@ -35,83 +33,63 @@ import {
   onlyReads,
   withWord,
   wordOf,
-  type DATA_REQUEST,
   type DataRequest,
   type Written,
 } from './access.js';
-import type { CorePort } from './core-port.js';
+import { Counters } from './counters.js';
 import { Lanes, type Lane } from './l1-lanes.js';
 import { L1States, type L1StateInfo } from './l1-states.js';
+import {
+  eventsOf,
+  type EventSource,
+  type L1,
+  type L1_EVENTS,
+  type L1Description,
+  type L1Ports,
+} from './l1.js';
 import { l1DataLayout, splitLine } from './layout.js';
 import type { Received } from './mailbox.js';
 import { LINE_BYTES, LINE_WORDS, MemoryOp, WORD_BITS } from './operations.js';
-import { Phase, Pipeline, Sources, type ControllerPorts, type Source } from './pipeline.js';
+import { Phase, Pipeline, readOnly, Sources, type ControllerDesign } from './pipeline.js';
+import { L1_COUNTS } from './probes.js';
 import { Reservation } from './reservation.js';
 import type { Forwarding } from './store-buffer.js';
 import type { Table } from './table.js';
 
-/** The events that the pipeline itself raises. */
-export const L1_EVENTS = {
-  Load: 'the core loads',
-  Store: 'the core stores, runs an atomic or reserves a word',
-  Replace: 'a fill needs this way',
-};
+export type L1Table<State extends string, Event extends string, Context> = Table<
+  State,
+  Event | keyof typeof L1_EVENTS,
+  Context,
+  L1StateInfo
+>;
 
-export interface EventSource extends Source {
-  readonly event: Bits;
-}
-
-export const eventsOf = (inbox: Received, event: Bits): EventSource => ({
-  ...inbox,
-  line: inbox.message.line,
-  event,
+/** `bits` are the coherence bits of a line. `describe` adds the protocol's own hardware, each time the L1 is built. */
+export const defineL1 = <State extends string, Event extends string, Context>(
+  { format, table, bits }: { format: MessageFormat; table: L1Table<State, Event, Context>; bits: Shape },
+  describe: (l1: L1) => L1Description<Context>,
+): ControllerDesign<L1Ports> => ({
+  table,
+  bits,
+  build: () => defineModule('l1_data', () => new L1Pipeline(format, table, bits).build(describe)),
 });
-
-/** Sources go in this order: `urgent`, the answer, `afterAnswer`, the lanes. */
-export interface L1Protocol {
-  readonly urgent: readonly EventSource[];
-  readonly answerEvent: Bits;
-  readonly afterAnswer?: readonly EventSource[];
-  /** For `relays`: the word that the access found in the bank, or 1 for a store-conditional that failed there. */
-  readonly relayed: Bits;
-}
-
-export interface L1Ports extends ControllerPorts {
-  readonly core: CorePort<typeof DATA_REQUEST>;
-  /** For the tuner: an access is in flight, and an access has just missed. */
-  readonly activity: { readonly waiting: Signal; readonly missed: Signal };
-}
-
-/** What the parts that protocols share need of an L1, whatever its table. */
-export type L1Parts = Omit<L1Pipeline<string, string, never>, 'run' | 'states'> & {
-  readonly states: Pick<L1States<string>, 'misses'>;
-};
 
 /** Which kind of source has the event in the pipeline. */
 type Origin = Record<'answer' | 'coreLane' | 'bufferLane' | 'lane', Bits>;
 
-export class L1Pipeline<State extends string, Event extends string, Context> extends Pipeline<Shape> {
-  readonly answer: Received;
-  readonly lanes: Lanes;
-  readonly states: L1States<State>;
-  readonly reservation: Reservation;
-  /** Of the transition in Execute: the lane that it concerns, that lane's request, and its line's entry and bank. */
-  readonly lane: Signal;
-  readonly request: DataRequest;
-  readonly entry: Bundle<Shape>;
-  readonly home: Bits;
-  /** The line's data before and after the transition. A plain store that hits does not read them. */
-  readonly dataBefore: Bits;
-  readonly dataAfter: Bits;
-  readonly access: Written;
-
-  /** Control: complete the access on `dataBefore`. */
-  readonly performs = wire('performs', 1, 0);
-  /** Control: complete it with what the bank worked out. */
-  readonly relays = wire('relays', 1, 0);
-
-  /** Bits of the tags that no state names, as the transition leaves them. */
-  private kept: Readonly<Record<string, Bits>> = {};
+class L1Pipeline<State extends string, Event extends string, Context> extends Pipeline<Shape> {
+  private readonly answer: Received;
+  private readonly lanes: Lanes;
+  private readonly states: L1States<State>;
+  private readonly reservation: Reservation;
+  /** Of the transition in Execute: the lane that it concerns, that lane's request, and its line's entry. */
+  private readonly lane: Signal;
+  private readonly request: DataRequest;
+  private readonly entry: Bundle<Shape>;
+  private readonly dataBefore: Bits;
+  private readonly dataAfter: Bits;
+  private readonly access: Written;
+  private readonly performs = wire('performs', 1, 0);
+  private readonly relays = wire('relays', 1, 0);
   private readonly forwarding: Forwarding | undefined;
   private readonly wordBefore: Bits;
   private readonly fills = register('fills', 1, NO_RESET);
@@ -120,13 +98,12 @@ export class L1Pipeline<State extends string, Event extends string, Context> ext
   /** The fill that goes on once its victim has left. */
   private readonly interrupted;
   private readonly missed = register('missed');
-  /** For the counters: an access has its pass. */
-  private readonly passing = wires('passing', { load: 1, store: 1, misses: 1 }, 0);
-  private readonly conditionals = wires('conditional', { ends: 1, fails: 1 }, 0);
+  private readonly misses = wire('misses', 1, 0);
+  private readonly counters = new Counters(L1_COUNTS);
 
   constructor(
     format: MessageFormat,
-    private readonly table: Table<State, Event | keyof typeof L1_EVENTS, Context, L1StateInfo>,
+    private readonly table: L1Table<State, Event, Context>,
     coherence: Shape,
   ) {
     const { config } = format;
@@ -138,7 +115,6 @@ export class L1Pipeline<State extends string, Event extends string, Context> ext
     this.lane = register('lane', lanes.all.length - 1, NO_RESET);
     this.request = lanes.requestOf(this.lane.nonZero());
     this.entry = this.arrays.entry(this.way);
-    this.home = splitLine(config, this.line).bank;
     const banksPerform = Object.values<L1StateInfo>(table.states).some((state) => state.bankMayPerform);
     this.reservation = new Reservation(config, lanes, banksPerform);
     this.forwarding = loadsPassStores(config)
@@ -160,22 +136,32 @@ export class L1Pipeline<State extends string, Event extends string, Context> ext
   }
 
   /** The transition performs a store or an atomic. */
-  get writes(): Bits {
+  private get writes(): Bits {
     return all(this.performs, onlyReads(this.request.op).not());
   }
 
-  /** The transition completes an access that needed write permission: one of those, or a load-reserved. */
-  get usesPermission(): Bits {
-    return all(this.performs, this.request.op.ne(MemoryOp.Load));
+  private get home(): Bits {
+    return splitLine(this.format.config, this.line).bank;
   }
 
-  /** Call before `run`, for a protocol that has bits beside its states. */
-  keep(bits: Readonly<Record<string, Bits>>): void {
-    this.kept = bits;
+  private get view(): L1 {
+    const { request, entry, home, dataBefore, dataAfter, reservation } = this;
+    return {
+      ...this.controller,
+      ...{ request, entry, home, dataBefore, dataAfter },
+      answer: this.answer.message,
+      wordAfter: this.access.word,
+      usesPermission: all(this.performs, request.op.ne(MemoryOp.Load)),
+      writtenLine: this.lanes.writer.line,
+      misses: this.states.misses.map(({ valid }, i) => readOnly({ valid, concerned: this.lane.eq(i) })),
+      reservation: readOnly({ line: reservation.line, insists: reservation.insists }),
+      perform: () => this.performs.set(1),
+      relay: () => this.relays.set(1),
+      requester: (kind, detail = 0) => this.requester(kind, detail),
+    };
   }
 
-  /** Returns the control that sends the transition's access to its bank, with the operands if a request has room. */
-  requester(kind: Bits, detail: Value = 0): () => void {
+  private requester(kind: Bits, detail: Value): () => void {
     const { operand, expected } = this.lanes.writer;
     const operands = concat(expected, operand).slice(0, this.format.shapeAt('request').data);
     const outbox = this.mailbox.outbox('l1Request', 'request', operands);
@@ -190,7 +176,8 @@ export class L1Pipeline<State extends string, Event extends string, Context> ext
     };
   }
 
-  run(context: Context, protocol: L1Protocol): L1Ports {
+  build(describe: (l1: L1) => L1Description<Context>): L1Ports {
+    const protocol = describe(this.view);
     const { Load, Store } = this.table.event;
     const unlessHeld = (source: EventSource) => ({
       ...source,
@@ -207,13 +194,7 @@ export class L1Pipeline<State extends string, Event extends string, Context> ext
     const [coreLane, bufferLane = constant(0, 1)] = lanes.map((lane) => sources.is(lane));
     const from = { answer: sources.is(answer), coreLane, bufferLane, lane: any(coreLane, bufferLane) };
 
-    for (const kind of ['load', 'store'] as const) {
-      count(`${kind}s`, this.passing[kind]);
-      count(`${kind}Misses`, all(this.passing[kind], this.passing.misses));
-    }
-    count('storeConditionals', this.conditionals.ends);
-    count('storeConditionalFailures', this.conditionals.fails);
-    this.missed.set(this.passing.misses);
+    this.missed.set(this.misses);
     this.commits.set(all(this.phase.eq(Phase.Execute), this.bypasses.not(), this.waits.not()));
     const ports = this.runStages(sources, {
       pick: () => {
@@ -233,7 +214,7 @@ export class L1Pipeline<State extends string, Event extends string, Context> ext
         this.phase.set(Phase.Idle);
         const result = this.resultOf(protocol);
         when(this.bypasses, () => this.bypass(result)).otherwise(() =>
-          this.execute(context, sources, from, result),
+          this.execute(protocol, sources, from, result),
         );
       },
     });
@@ -242,12 +223,18 @@ export class L1Pipeline<State extends string, Event extends string, Context> ext
       waiting: expose('activity_waiting', inFlight),
       missed: expose('activity_missed', this.missed),
     };
-    return { ...ports, core: port, activity };
+    const probes = {
+      ...this.pipelineProbes(),
+      ...this.states.probes,
+      snooped: protocol.snooper?.probes,
+      counters: this.counters.probes,
+    };
+    return { ...ports, core: port, activity, snoop: protocol.snooper?.port, probes };
   }
 
   private lookUp(from: Origin, event: Bits): void {
     const { arrays, table, line, states } = this;
-    // A line that waits for leave to write is no victim: its bank counts on this L1 to have the data.
+    // A line that waits for write permission is no victim: its bank counts on this L1 to have the data.
     const found = arrays.search(line, this.forwarding && states.misses[1]);
     const entry = arrays.entry(found.way);
     const state = named('lineState', states.of(line, found.hit, entry));
@@ -286,7 +273,7 @@ export class L1Pipeline<State extends string, Event extends string, Context> ext
   }
 
   /** What the core gets back, if its access ends in this cycle. */
-  private resultOf({ relayed }: L1Protocol): Bits {
+  private resultOf({ relayed = constant(0, WORD_BITS) }: L1Description<Context>): Bits {
     const { request, relays } = this;
     const found = mux(relays, relayed, this.wordBefore);
     const fails = any(this.bypasses, mux(relays, relayed.bit(0), this.reservation.intact.not()));
@@ -306,16 +293,21 @@ export class L1Pipeline<State extends string, Event extends string, Context> ext
   private bypass(result: Bits): void {
     const [core] = this.lanes.all;
     const isLoad = this.lanes.port.request.op.eq(MemoryOp.Load);
-    count('forwardedLoads', isLoad);
+    this.counters.add('forwardedLoads', isLoad);
     this.tally(isLoad, constant(0, 1));
     this.finishReservation(constant(0, 1), result);
     core.finish(result);
     core.take();
   }
 
-  private execute(context: Context, sources: Sources<EventSource>, from: Origin, result: Bits): void {
+  private execute(
+    { context, keeps = {} }: L1Description<Context>,
+    sources: Sources<EventSource>,
+    from: Origin,
+    result: Bits,
+  ): void {
     const { table, state, event, states } = this;
-    const next = table.build(context, this);
+    const next = this.applyTable(table, context);
     when(next.ne(state), () => this.needs(all(states.claimsSlot(state, next), states.full).not()));
     const heldBack = all(
       this.waits,
@@ -327,7 +319,7 @@ export class L1Pipeline<State extends string, Event extends string, Context> ext
     when(any(heldBack, crowded), () => this.inLane((lane) => lane.park()));
     when(this.commits, () => {
       this.reportTransition('l1Transition', next);
-      this.apply(next, from.lane);
+      this.apply(next, keeps, from.lane);
       when(any(this.performs, this.relays), () => this.finishAccess(next, result));
       when(event.eq(table.event.Replace), () => {
         this.line.set(this.answer.message.line);
@@ -355,18 +347,19 @@ export class L1Pipeline<State extends string, Event extends string, Context> ext
   private finishReservation(holdsLine: Bits, result: Bits): void {
     const ends = this.lanes.port.request.op.eq(MemoryOp.StoreConditional);
     this.reservation.finish(holdsLine, result.bit(0));
-    connect(this.conditionals, { ends, fails: all(ends, result.bit(0)) });
+    this.counters.add('storeConditionals', ends);
+    this.counters.add('storeConditionalFailures', all(ends, result.bit(0)));
   }
 
   /** Brings the arrays, the registers and the counters up to date with a transition. */
-  private apply(next: Bits, fromLane: Bits): void {
+  private apply(next: Bits, keeps: Readonly<Record<string, Bits>>, fromLane: Bits): void {
     const { arrays, table, line, state, event, way } = this;
     const [held, holds] = [this.holds(state), this.holds(next)];
-    const amended = any(...Object.entries(this.kept).map(([field, value]) => value.ne(this.entry[field])));
+    const amended = any(...Object.entries(keeps).map(([field, value]) => value.ne(this.entry[field])));
     when(any(all(next.ne(state), held.or(holds)), all(holds, amended)), () =>
       arrays.writeEntry(line, way, {
         ...this.states.encode(next),
-        ...this.kept,
+        ...keeps,
         valid: holds,
         dirty: 0,
         tag: arrays.tagOf(line),
@@ -377,7 +370,8 @@ export class L1Pipeline<State extends string, Event extends string, Context> ext
       this.lanes.wake();
       when(held.and(holds.not()), () => {
         this.reservation.lose(line);
-        when(event.eq(table.event.Replace), () => count('evictions')).otherwise(() => count('invalidations'));
+        this.counters.add('evictions', event.eq(table.event.Replace));
+        this.counters.add('invalidations', event.ne(table.event.Replace));
       });
     });
     when(holds, () => {
@@ -393,7 +387,12 @@ export class L1Pipeline<State extends string, Event extends string, Context> ext
   }
 
   private tally(load: Bits, misses: Bits): void {
-    connect(this.passing, { load, store: load.not(), misses });
+    const count = (kind: 'load' | 'store') => () => {
+      this.counters.add(`${kind}s`);
+      this.counters.add(`${kind}Misses`, misses);
+    };
+    when(load, count('load')).otherwise(count('store'));
+    this.misses.set(misses);
   }
 
   private holds(state: Bits): Bits {
@@ -407,6 +406,3 @@ export class L1Pipeline<State extends string, Event extends string, Context> ext
     );
   }
 }
-
-/** The one action that needs nothing of a protocol. */
-export const perform = ({ l1 }: { readonly l1: { readonly performs: Signal } }): void => l1.performs.set(1);

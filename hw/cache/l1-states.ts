@@ -1,5 +1,5 @@
 // Where an L1 keeps the state of each line: stable states in the tags, transient ones in a few registers.
-import type { Config } from '../config.js';
+import type { ChipConfig } from '../config.js';
 import {
   all,
   any,
@@ -8,6 +8,7 @@ import {
   mapShape,
   mux,
   NO_RESET,
+  probe,
   register,
   validWhile,
   when,
@@ -17,6 +18,7 @@ import {
 } from '../hdl/index.js';
 import { firstMatch, lowestSet, maskOf } from '../lib/one-hot.js';
 import { LINE_ADDRESS_BITS } from './operations.js';
+import type { L1Probes } from './probes.js';
 import type { StateInfo, Table } from './table.js';
 
 /** The first state of a table is the one of a line that the cache knows nothing of. */
@@ -27,6 +29,8 @@ export interface L1StateInfo extends StateInfo {
   readonly keptIn?: 'miss' | 'eviction';
   /** The bank may perform the write that is in flight, without this L1 hearing of it first. */
   readonly bankMayPerform?: true;
+  /** The bank counts on this L1 to give the line back, as it does in any state that can write. One L1 at most may. */
+  readonly owns?: true;
 }
 
 export class L1States<State extends string> {
@@ -37,7 +41,7 @@ export class L1States<State extends string> {
   private readonly evictions;
 
   constructor(
-    config: Config,
+    config: ChipConfig,
     private readonly table: Pick<Table<State, string, never, L1StateInfo>, 'state' | 'states' | 'stateIs'>,
     private readonly coherence: Shape,
     missLines: readonly Bits[],
@@ -55,6 +59,17 @@ export class L1States<State extends string> {
     for (const { valid, state } of this.misses) validWhile(valid, state);
     for (const { valid, ...kept } of this.evictions) validWhile(valid, kept);
     this.full = called('evictions_full', all(...this.evictions.map(({ valid }) => valid)));
+  }
+
+  get probes(): Pick<L1Probes, 'misses' | 'evictions'> {
+    return {
+      misses: this.misses.map(({ valid, state }) => ({ valid: probe(valid), state: probe(state) })),
+      evictions: this.evictions.map(({ valid, line, state }) => ({
+        valid: probe(valid),
+        line: probe(line),
+        state: probe(state),
+      })),
+    };
   }
 
   /** The state that a valid entry's bits stand for. */

@@ -6,6 +6,7 @@ import {
   called,
   connect,
   constant,
+  mapShape,
   NO_RESET,
   register,
   registers,
@@ -49,9 +50,14 @@ export interface Received {
   take(): void;
 }
 
+/** What a protocol may ask of its controller's mailbox. */
+export type Mail = Pick<Mailbox, 'outbox' | 'inbox' | 'stream'>;
+
 export class Mailbox implements MessagePorts {
   readonly inboxes: Partial<Record<Inbox, MessageStream>> = {};
   readonly outboxes: MessagePorts['outboxes'][number][] = [];
+  /** For each outbox: it has a message. */
+  readonly posted: Bits[] = [];
 
   constructor(private readonly format: MessageFormat) {}
 
@@ -74,6 +80,7 @@ export class Mailbox implements MessagePorts {
     stream.valid.set(holdsBack ? all(full, holdsBack(held.kind).not()) : full);
     connect(stream.payload, { ...held, data });
     when(stream.ready, () => full.set(0));
+    this.posted.push(full);
     this.outboxes.push({ name, network, stream });
     return {
       full,
@@ -81,7 +88,15 @@ export class Mailbox implements MessagePorts {
       post(fields, targets) {
         full.set(1);
         connect(held, { ...fields, targets: targets ?? 0 });
-        report('posted', { messages: targets ? countOnes(targets) : constant(1, 1) });
+        const { kind, line, destination } = mapShape(header, (field, width) =>
+          constant(0, width).or(fields[field]),
+        );
+        report('posted', {
+          messages: targets ? countOnes(targets) : constant(1, 1),
+          kind,
+          line,
+          destination,
+        });
       },
     };
   }

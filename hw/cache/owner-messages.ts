@@ -17,7 +17,7 @@ import {
 } from '../hdl/index.js';
 import { firstMatch } from '../lib/one-hot.js';
 import type { FormatOf } from '../noc/message.js';
-import { eventsOf, type EventSource, type L1Parts } from './l1-pipeline.js';
+import { eventsOf, type EventSource, type L1 } from './l1.js';
 import type { OutboxOptions, Received } from './mailbox.js';
 import { LINE_BITS, LINE_WORDS } from './operations.js';
 import type { OWNER_EVENTS, OwnerContext, OwnerKind } from './owner-rules.js';
@@ -31,13 +31,13 @@ export interface OwnerOptions {
 }
 
 /** A forward for a line that missed is set aside in the miss's lane, and goes before that lane's next access. */
-function deferredForwards(l1: L1Parts, { message }: Received, eventOf: (kind: Bits) => Bits, other?: Bits) {
+function deferredForwards(l1: L1, { message }: Received, eventOf: (kind: Bits) => Bits, other?: Bits) {
   const defers = wire('defers', 1, 0);
   const shape = { line: message.line.width, kind: message.kind.width, source: message.source.width };
-  const lanes = l1.states.misses.map((miss, lane) => {
+  const lanes = l1.misses.map((miss, lane) => {
     const [valid, held] = [register(`deferred${lane}_valid`), registers(`deferred${lane}`, shape, NO_RESET)];
     validWhile(valid, held);
-    when(all(l1.commits, defers, l1.lane.eq(lane)), () => {
+    when(all(l1.commits, defers, miss.concerned), () => {
       valid.set(1);
       connect(held, message);
     });
@@ -65,12 +65,12 @@ function deferredForwards(l1: L1Parts, { message }: Received, eventOf: (kind: Bi
 
 /** `urgent` are sources of the L1's. */
 export function ownerMessages<Kind extends string>(
-  l1: L1Parts,
+  l1: L1,
   format: FormatOf<OwnerKind | Kind>,
   { event, otherForward, detail = 0 }: OwnerOptions,
 ): OwnerContext<Kind> & { readonly forward: Received; readonly urgent: readonly EventSource[] } {
   const { kind } = format;
-  const [forward, ack] = [l1.mailbox.inbox('forward'), l1.mailbox.inbox('ack')];
+  const [forward, ack] = [l1.mail.inbox('forward'), l1.mail.inbox('ack')];
   const forwardEvent = (which: Bits) =>
     firstMatch(
       [kind.ForwardGetS, kind.ForwardGetM, kind.Recall].map((each) => which.eq(each)),
@@ -87,7 +87,7 @@ export function ownerMessages<Kind extends string>(
     header: Record<'destination' | 'detail', Value>,
     options?: OutboxOptions,
   ) => {
-    const outbox = l1.mailbox.outbox(name, network, data, options);
+    const outbox = l1.mail.outbox(name, network, data, options);
     const [sends, which] = [wire(`${name}_sends`, 1, 0), wire(`${name}_nextKind`, kind.width, DONT_CARE)];
     when(all(l1.commits, sends), () =>
       outbox.post({ ...header, source: l1.tile, kind: which, line: l1.line }),

@@ -72,11 +72,25 @@ export interface OwnerRules<State> {
 
 type OwnerState = keyof typeof STABLE_STATES | keyof typeof EVICTING_STATES;
 
-/** The table need not have the state E. */
-// prettier-ignore
+type OwnerTable<State extends string, Event extends string, Context> = Table<
+  State | OwnerState,
+  Event | keyof typeof OWNER_EVENTS | 'Replace',
+  Context,
+  L1StateInfo
+>;
+
+/** The table need not have the state E. Any entry that it has already takes the place of the shared one. */
 export function addOwnerRules<State extends string, Event extends string, Context extends OwnerContext>(
-  { on, never, state, states }: Table<State | OwnerState, Event | keyof typeof OWNER_EVENTS | 'Replace', Context, L1StateInfo>,
-  { throughBank = false, neverOwning = [] }: OwnerRules<State | OwnerState> = {},
+  table: OwnerTable<State, Event, Context>,
+  options: OwnerRules<State | OwnerState> = {},
+): void {
+  table.addDefaults(() => ownerRules(table, options));
+}
+
+// prettier-ignore
+function ownerRules<State extends string, Event extends string, Context extends OwnerContext>(
+  { on, never, state, states }: OwnerTable<State, Event, Context>,
+  { throughBank = false, neverOwning = [] }: OwnerRules<State | OwnerState>,
 ): void {
   const FORWARDS = ['ForwardGetS', 'ForwardGetM', 'Recall'] as const;
   const E = state.names.filter((name) => name === 'E');

@@ -8,12 +8,14 @@
 // it does not, it has no effect, and its source keeps the event for another try.
 import {
   any,
+  Bits,
   bitsFor,
   enumeration,
   expose,
   input,
   named,
   NO_RESET,
+  probe,
   register,
   report,
   scratch,
@@ -21,15 +23,17 @@ import {
   switchOn,
   when,
   wire,
-  type Bits,
+  type Module,
   type Shape,
   type Signal,
 } from '../hdl/index.js';
 import type { MessageFormat, MessagePorts } from '../noc/message.js';
 import { CacheArrays, type DataArray } from './arrays.js';
 import type { CacheLayout } from './layout.js';
-import { Mailbox } from './mailbox.js';
+import { Mailbox, type Mail } from './mailbox.js';
 import { LINE_ADDRESS_BITS } from './operations.js';
+import type { PipelineProbes } from './probes.js';
+import type { Table, TableView } from './table.js';
 
 export const Phase = enumeration(['Idle', 'Lookup', 'Execute', 'Clearing']);
 
@@ -84,27 +88,58 @@ export interface ControllerPorts extends MessagePorts {
   readonly initialised: Signal;
 }
 
+/** A protocol's L1 or bank, before it is built. */
+export interface ControllerDesign<Ports> {
+  readonly table: TableView;
+  /** Coherence bits per line. */
+  readonly bits: Shape;
+  /** Reads the table as it is when called. */
+  build(): Module<Ports>;
+}
+
+/** The same values, which cannot be driven even from JavaScript. */
+export const readOnly = <Name extends string>(signals: Record<Name, Bits>): Record<Name, Bits> =>
+  Object.fromEntries(
+    Object.entries<Bits>(signals).map(([name, { node }]) => [name, new Bits(node)]),
+  ) as Record<Name, Bits>;
+
 type Encodings = Record<'state' | 'event', { width: number; names: readonly string[] }>;
 
+/** What a protocol sees of either controller. All but `format` and `tile` concern the transition in Execute. */
+export interface Controller {
+  readonly format: MessageFormat;
+  readonly tile: Bits;
+  readonly mail: Mail;
+  /** While a line makes room for another, these are the victim's. */
+  readonly line: Bits;
+  readonly state: Bits;
+  readonly event: Bits;
+  /** The transition takes effect in this cycle. A register of the protocol's own may change only then. */
+  readonly commits: Bits;
+  /** For an action: the transition has no effect, and is tried again, unless `room` is 1. */
+  needs(room: Bits): void;
+  /** Names a value that feeds nothing but the bank's guess. The exhaustive search holds it at zero. */
+  hint(name: string, value: Bits): Bits;
+}
+
 export abstract class Pipeline<Coherence extends Shape> {
-  readonly tile: Signal;
-  readonly mailbox: Mailbox;
-  readonly arrays: CacheArrays<Coherence>;
-  /** What the transition in Execute is about. While a line makes room for another, these are the victim's. */
-  readonly line = register('line', LINE_ADDRESS_BITS, NO_RESET);
-  readonly way: Signal;
-  readonly state: Signal;
-  readonly event: Signal;
-  /** The transition takes effect in this cycle. */
-  readonly commits = wire('commits');
+  protected readonly tile: Signal;
+  protected readonly mailbox: Mailbox;
+  protected readonly arrays: CacheArrays<Coherence>;
+  protected readonly line = register('line', LINE_ADDRESS_BITS, NO_RESET);
+  protected readonly way: Signal;
+  protected readonly state: Signal;
+  protected readonly event: Signal;
+  protected readonly commits = wire('commits');
   /** Control: this cannot be done now. */
-  readonly waits = wire('waits', 1, 0);
+  protected readonly waits = wire('waits', 1, 0);
   /** The sweep after reset is under way. */
-  readonly clearing: Bits;
+  protected readonly clearing: Bits;
   protected readonly phase = register('phase', Phase.width, Phase.Clearing);
+  private readonly hints: Bits[] = [];
 
   constructor(
-    readonly format: MessageFormat,
+    protected readonly format: MessageFormat,
     private readonly encodings: Encodings,
     layout: CacheLayout<Coherence>,
     dataArray: DataArray,
@@ -119,9 +154,42 @@ export abstract class Pipeline<Coherence extends Shape> {
     this.clearing = this.phase.eq(Phase.Clearing);
   }
 
-  /** Makes the transition wait until `room` is 1. */
-  needs(room: Bits): void {
+  protected get controller(): Controller {
+    const { format, tile, mailbox, line, state, event, commits } = this;
+    return {
+      format,
+      tile,
+      mail: mailbox,
+      ...readOnly({ line, state, event, commits }),
+      needs: (room) => this.needs(room),
+      hint: (name, value) => {
+        this.hints.push(named(name, value));
+        return this.hints.at(-1)!;
+      },
+    };
+  }
+
+  protected needs(room: Bits): void {
     when(room.not(), () => this.waits.set(1));
+  }
+
+  /** Describes the table's logic under the enclosing `when`, and returns the next state. */
+  protected applyTable<Context>(
+    table: Pick<Table<string, string, Context>, 'build'>,
+    context: Context,
+  ): Bits {
+    const { line, state, event, commits, waits } = this;
+    return table.build(context, { line, state, event, commits, waits });
+  }
+
+  protected pipelineProbes(): PipelineProbes {
+    return {
+      idle: probe(named('idle', this.phase.eq(Phase.Idle))),
+      line: probe(this.line),
+      posted: this.mailbox.posted.map(probe),
+      arrays: this.arrays.probes,
+      hints: this.hints.map(probe),
+    };
   }
 
   protected runStages(sources: Sources<Source>, { pick, lookUp, execute }: Stages): ControllerPorts {

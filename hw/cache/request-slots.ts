@@ -1,13 +1,14 @@
 // The requests that a bank is working on. A slot whose line is in a transient state locks that line's way and keeps
 // the state; a slot that meets such a lock sleeps. So one busy line stops nothing but the requests for it.
-import type { Config } from '../config.js';
+import type { ChipConfig } from '../config.js';
 import {
   all,
   any,
-  bitsFor,
   mux,
   named,
   NO_RESET,
+  probe,
+  probeMemory,
   register,
   registerFile,
   scope,
@@ -16,12 +17,8 @@ import {
   wire,
   type Bits,
 } from '../hdl/index.js';
-import { countdown } from '../lib/countdown.js';
 import { fromOneHot, lowestSet, maskOf, toOneHot } from '../lib/one-hot.js';
-import { arrayCycles } from './bank-data.js';
-
-/** From a slot's waking to its Execute, in an idle bank. */
-const PASS_CYCLES = 2;
+import type { SlotProbes } from './probes.js';
 
 export interface RequestSlots {
   readonly vacancy: Bits;
@@ -32,9 +29,10 @@ export interface RequestSlots {
   /** A mask of the slots, at most one, that have locked this place: a set and a way. */
   lockOn(place: Bits): Bits;
   stateOf(slot: Bits): Bits;
+  /** The mask of the slots whose latency begins: by an arrival, or by the end of their own lock. */
+  readonly starts: Bits;
+  readonly probes: SlotProbes;
   // The rest concern the slot that was named to `requestSlots`.
-  /** In Execute: what is left of the bank's latency, counted from the request's arrival or from the end of its lock. */
-  readonly earlyCycles: Bits;
   lock(place: Bits, state: Bits): void;
   /** Also wakes the sleepers. */
   unlock(): void;
@@ -44,14 +42,13 @@ export interface RequestSlots {
 }
 
 export function requestSlots(
-  config: Config,
+  config: ChipConfig,
   arrival: { valid: Bits; request: Bits },
   current: Bits,
   widths: { place: number; state: number },
 ): RequestSlots {
   const size = config.l2RequestSlots;
   const indices = Array.from({ length: size }, (_, i) => i);
-  const timed = arrayCycles(config) > 0 ? PASS_CYCLES + arrayCycles(config) : 0;
   return scope('slots', () => {
     const requests = registerFile('requests', arrival.request.width, size);
     const [used, awake, asleep, locked] = ['used', 'awake', 'asleep', 'locked'].map((name) =>
@@ -74,12 +71,6 @@ export function requestSlots(
     });
 
     const onlyIf = (test: Bits) => mux(test, toOneHot(current, size), 0);
-    const starts = filled.or(onlyIf(all(any(wakes, unlocks), retires.not())));
-    const timers = indices.map((i) => {
-      const timer = countdown(`timer${i}`, timed);
-      when(starts.bit(i), () => timer.set(timed));
-      return timer;
-    });
     const roused = mux(unlocks, asleep, 0);
     used.set(used.or(filled).and(onlyIf(retires).not()));
     locked.set(locked.or(onlyIf(locks)).and(onlyIf(unlocks).not()));
@@ -100,7 +91,19 @@ export function requestSlots(
         'oldest',
         fromOneHot(maskOf(indices.map((i) => all(awake.bit(i), elders[i].and(awake).isZero())))),
       ),
-      earlyCycles: select(current, timers).slice(0, bitsFor(arrayCycles(config) + 1)),
+      starts: filled.or(onlyIf(all(any(wakes, unlocks), retires.not()))),
+      probes: {
+        requests: probeMemory(requests.read(0)),
+        used: probe(used),
+        awake: probe(awake),
+        asleep: probe(asleep),
+        locked: probe(locked),
+        slots: indices.map((i) => ({
+          place: probe(places[i]),
+          state: probe(states[i]),
+          elders: probe(elders[i]),
+        })),
+      },
       request: (slot) => requests.read(slot),
       lockOn: (place) =>
         mux(locked.nonZero(), maskOf(indices.map((i) => all(locked.bit(i), places[i].eq(place)))), 0),

@@ -6,7 +6,7 @@
 //
 // A bank may serve a load-reserved itself, and then keeps the reservation, which other cores can break. After a few
 // failures in a row a load-reserved therefore insists on having the line, and every bank must grant that.
-import type { Config } from '../config.js';
+import type { ChipConfig } from '../config.js';
 import {
   all,
   any,
@@ -42,7 +42,7 @@ export class Reservation {
 
   /** With `keptInBanks`, a bank can answer for a reservation whose line this L1 does not hold. */
   constructor(
-    private readonly config: Config,
+    private readonly config: ChipConfig,
     private readonly lanes: Lanes,
     private readonly keptInBanks: boolean,
   ) {

@@ -1,6 +1,6 @@
 // The write buffer of section 3.1.7: a core's stores, oldest first. A store stays at the head until it has been
 // performed, and only then does the next one start, so other cores see them in order.
-import type { Config } from '../config.js';
+import type { ChipConfig } from '../config.js';
 import {
   all,
   any,
@@ -26,7 +26,7 @@ import { LINE_ADDRESS_BITS, MemoryOp, WORD_BITS } from './operations.js';
 const ENTRY = { line: LINE_ADDRESS_BITS, offset: ACCESS.offset, lastByte: ACCESS.lastByte, data: WORD_BITS };
 
 /** The flip-flops of one core's entries, each with its valid bit. */
-export const storeBufferBits = ({ storeBufferEntries }: Config): number =>
+export const storeBufferBits = ({ storeBufferEntries }: ChipConfig): number =>
   storeBufferEntries * (1 + widthOf(ENTRY));
 
 /** What the buffer holds of a load's bytes. */

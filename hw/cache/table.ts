@@ -13,6 +13,7 @@ import {
   type Enumeration,
   type Signal,
 } from '../hdl/index.js';
+import { Source } from '../hdl/source.js';
 
 /** Its function name is what the docs show. */
 export type Action<Context> = (context: Context) => void;
@@ -62,6 +63,10 @@ export const coverName = ({ state, event }: Pick<Transition, 'state' | 'event'>)
 /** Stands for every state that has no entry for the event yet. */
 export const OTHERWISE = Symbol('the other states');
 
+/** `all` without the names whose condition is false. It keeps its type: a variant's rules must not use them. */
+export const onlyIf = <T extends object>(all: T, conditions: Partial<Record<keyof T, boolean>>): T =>
+  Object.fromEntries(Object.entries(all).filter(([name]) => conditions[name as keyof T] ?? true)) as T;
+
 const listOf = <T extends string>(items: T | readonly T[]): readonly T[] =>
   typeof items === 'string' ? [items] : items;
 
@@ -76,6 +81,8 @@ export class Table<
   readonly transitions: Transition<State, Event, Context>[] = [];
   readonly impossible: Impossibility[] = [];
   readonly charges = new Map<Action<Context>, string>();
+  private readonly source = new Source(Table);
+  private given = new Set<string>();
 
   constructor(
     readonly states: Readonly<Record<State, Info>>,
@@ -92,6 +99,9 @@ export class Table<
     actions: readonly Action<Context>[],
     next?: State,
   ): void => {
+    if (next !== undefined) this.check('state', next);
+    if (!Array.isArray(actions) || actions.some((action) => typeof action !== 'function'))
+      throw new HdlError('the actions of an entry must be a list of functions');
     for (const [state, event] of this.vacant(states, events))
       this.transitions.push({ state, event, actions, next: next ?? state });
   };
@@ -110,6 +120,13 @@ export class Table<
   };
 
   readonly charge = (action: Action<Context>, cause: string): void => void this.charges.set(action, cause);
+
+  /** Adds shared rules. Where the table has an entry already, that one stays. */
+  addDefaults(rules: () => void): void {
+    this.given = new Set([...this.transitions, ...this.impossible].map(coverName));
+    rules();
+    this.given.clear();
+  }
 
   /** 1 if `state` is one of those that pass the test. */
   stateIs(state: Bits, test: (info: Info) => unknown): Bits {
@@ -135,7 +152,7 @@ export class Table<
     for (const event of this.event.names)
       for (const state of this.state.names)
         if (!this.has(state, event))
-          throw new HdlError(`the table says nothing of event ${event} in state ${state}`);
+          throw new HdlError(`the table says nothing of event ${event} in state ${state}`, this.source);
     const next = wire('nextState', this.state.width, now.state);
     const impossible = wire('impossible', 1, 0);
     const apply = (transition: Transition<State, Event, Context>) => () => {
@@ -167,6 +184,12 @@ export class Table<
     return next;
   }
 
+  /** Types would say so too, but a protocol may be in JavaScript, and is loaded unchecked. */
+  private check(kind: 'state' | 'event', name: string): void {
+    if (!Object.hasOwn(this[`${kind}s`], name))
+      throw new HdlError(`the table has no ${kind} ${name}: it has ${this[kind].names.join(', ')}`);
+  }
+
   private has(state: State, event: Event): boolean {
     return [...this.transitions, ...this.impossible].some(
       (entry) => entry.state === state && entry.event === event,
@@ -179,7 +202,11 @@ export class Table<
   ): [State, Event][] {
     return listOf(events).flatMap((event) => {
       const chosen =
-        states === OTHERWISE ? this.state.names.filter((state) => !this.has(state, event)) : listOf(states);
+        states === OTHERWISE
+          ? this.state.names.filter((state) => !this.has(state, event))
+          : listOf(states).filter((state) => !this.given.has(coverName({ state, event })));
+      this.check('event', event);
+      for (const state of chosen) this.check('state', state);
       const taken = chosen.find((state) => this.has(state, event));
       if (taken) throw new HdlError(`the table has two entries for event ${event} in state ${taken}`);
       return chosen.map((state): [State, Event] => [state, event]);

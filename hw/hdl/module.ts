@@ -3,10 +3,11 @@ import { Bits } from './bits.js';
 import { Builder, builder, checkName } from './builder.js';
 import { checkDefinition } from './checks.js';
 import type { Definition, InputNode, Instance, Node, PortNode } from './netlist.js';
+import { Probe } from './probes.js';
 import { expose, input, Signal, wireNode } from './signals.js';
 import { HdlError } from './source.js';
 
-/** `ports` is whatever the module's body returned: its ports, in any nesting of objects and arrays. */
+/** `ports` is whatever the module's body returned: its ports and probes, in any nesting of objects and arrays. */
 export interface Module<Ports = unknown> extends Definition {
   readonly ports: Ports;
 }
@@ -60,11 +61,12 @@ export function instance<Ports>(name: string, module: Module<Ports>): Ports {
   }
   parent.definition.instances.push(self);
 
-  return mapSignals(module.ports, (signal) => {
+  const fromOutside = (signal: Bits) => {
     const node = signal.node.op === 'constant' ? signal.node : outside.get(signal.node);
     if (!node) throw new HdlError(`${module.name} returns ${signal}, which is not one of its ports`);
     return new Signal(node);
-  });
+  };
+  return mapSignals(module.ports, fromOutside, self.name);
 }
 
 /**
@@ -84,9 +86,11 @@ export function promote<Ports>(prefix: string, ports: Ports): Ports {
   });
 }
 
-function mapSignals<T>(structure: T, map: (signal: Bits) => Bits): T {
+/** Probes are moved into `instance`, if there is one. */
+function mapSignals<T>(structure: T, map: (signal: Bits) => Bits, instance?: string): T {
   const visit = (value: unknown): unknown => {
     if (value instanceof Bits) return map(value);
+    if (value instanceof Probe) return instance === undefined ? value : value.within(instance);
     if (Array.isArray(value)) return value.map(visit);
     if (typeof value !== 'object' || value === null) return value;
     return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, visit(item)]));

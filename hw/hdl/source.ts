@@ -12,6 +12,11 @@ const authorLine = (stack = ''): string => {
 export class Source {
   private readonly trace = new Error();
 
+  /** A part that builds hardware for its caller names itself as `below`, so that the place is the caller's. */
+  constructor(below?: NewableFunction) {
+    if (below) Error.captureStackTrace(this.trace, below);
+  }
+
   /** The file and line of the innermost caller outside the HDL. */
   toString(): string {
     return authorLine(this.trace.stack);

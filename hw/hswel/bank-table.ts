@@ -1,19 +1,29 @@
 // HSWEL's L2. A line has a mode, one core's number and a score; there is no list of sharers. An owner is reached over
 // the mesh, and sharers over the bus. A line that keeps changing hands unused is banished: see policy.ts.
-import type { BankPipeline } from '../cache/bank-pipeline.js';
-import { addBankRules, BANK_EVENTS, BANK_STATES, takeDirtyData } from '../cache/bank-rules.js';
-import type { Purpose } from '../cache/bus-ends.js';
-import { OTHERWISE, Table, type StateInfo } from '../cache/table.js';
-import { BANISHING_CAUSES, causesWith, OTHER_L1, UPGRADE } from '../causes.js';
-import type { Config } from '../config.js';
-import { bitsFor, enumeration, type Bits } from '../hdl/index.js';
+import { bitsFor, enumeration, type Bits } from 'swel/hdl';
+import {
+  addBankRules,
+  BANISHING_CAUSES,
+  BANK_EVENTS,
+  BANK_STATES,
+  causesWith,
+  OTHER_L1,
+  OTHERWISE,
+  Table,
+  takeDirtyData,
+  UPGRADE,
+  type Bank,
+  type ChipConfig,
+  type Purpose,
+  type StateInfo,
+} from 'swel/protocol';
 import type { HswelFormat, HswelKind } from './messages.js';
 import { SCORE_BITS } from './policy.js';
 
 export const Mode = enumeration(['Home', 'Owned', 'Shared', 'Banished'], 'Mode');
 
 /** `core` is the owner, the last core to get a copy, or the last to use a banished line. */
-export const bankBits = ({ cores }: Config) => ({
+export const bankBits = ({ cores }: ChipConfig) => ({
   mode: Mode.width,
   core: bitsFor(cores),
   score: SCORE_BITS,
@@ -54,7 +64,7 @@ export type BankTable = Table<BankState, BankEvent, BankContext>;
 
 /** What the actions can do. */
 export interface BankContext {
-  readonly bank: BankPipeline<ReturnType<typeof bankBits>, BankState, BankEvent, BankContext>;
+  readonly bank: Bank<ReturnType<typeof bankBits>>;
   readonly kind: HswelFormat['kind'];
   forward(kind: HswelKind): void;
   broadcast(purpose: Purpose): void;
@@ -74,18 +84,17 @@ const markShared = (c: BankContext) => becomes(c, Mode.Shared);
 const markHome = (c: BankContext) => c.bank.change({ mode: Mode.Home, core: 0 });
 const sendShared = (c: BankContext) => c.bank.answer(c.kind.SharedData);
 const sendExclusive = (c: BankContext) => c.bank.answer(c.kind.ExclusiveData);
-const sendEarly = (c: BankContext) => c.bank.replies.send(c.bank.request.source, c.kind.ExclusiveData, 1);
-const grantEarly = (c: BankContext) => c.bank.replies.send(c.bank.request.source, c.kind.Grant, 1);
+const sendEarly = (c: BankContext) => c.bank.reply(c.bank.request.source, c.kind.ExclusiveData, 1);
+const grantEarly = (c: BankContext) => c.bank.reply(c.bank.request.source, c.kind.Grant, 1);
 const forwardGetS = (c: BankContext) => c.forward('ForwardGetS');
 const forwardGetM = (c: BankContext) => c.forward('ForwardGetM');
 const recall = (c: BankContext) => c.forward('Recall');
 const invalidateOthers = (c: BankContext) => c.broadcast('write');
 const invalidateAll = (c: BankContext) => c.broadcast('banish');
 const backInvalidate = (c: BankContext) => c.broadcast('recall');
-const acknowledge = (c: BankContext) => c.bank.replies.send(c.bank.returned.message.source, c.kind.PutAck);
-const acknowledgeCrossed = (c: BankContext) =>
-  c.bank.replies.send(c.bank.returned.message.source, c.kind.PutAckCrossed);
-const finishRequest = (c: BankContext) => c.bank.retires.set(1);
+const acknowledge = (c: BankContext) => c.bank.reply(c.bank.returned.source, c.kind.PutAck);
+const acknowledgeCrossed = (c: BankContext) => c.bank.reply(c.bank.returned.source, c.kind.PutAckCrossed);
+const finishRequest = (c: BankContext) => c.bank.retire();
 const breakReservations = (c: BankContext) => c.breakReservations();
 const readHere = (c: BankContext) => c.read();
 const writeHere = (c: BankContext) => c.write();

@@ -1,18 +1,22 @@
 // HSWEL's L1. It owns and shares lines as MESI's does, but is invalidated over the bus, which needs no
 // acknowledgement, and any request may be served in the bank.
-import { L1_EVENTS, perform, type L1Pipeline } from '../cache/l1-pipeline.js';
-import type { L1StateInfo } from '../cache/l1-states.js';
 import {
   addOwnerRules,
   EVICTING,
   EVICTING_STATES,
+  L1_EVENTS,
+  loadsPassStores,
+  OTHERWISE,
   OWNER_EVENTS,
+  perform,
   SHARED,
   STABLE_STATES,
+  Table,
+  type ChipConfig,
+  type L1,
+  type L1StateInfo,
   type OwnerContext,
-} from '../cache/owner-rules.js';
-import { OTHERWISE, Table } from '../cache/table.js';
-import { loadsPassStores, type Config } from '../config.js';
+} from 'swel/protocol';
 
 // prettier-ignore
 const STATES = {
@@ -42,16 +46,16 @@ export type L1Table = Table<L1State, L1Event, L1Context, L1StateInfo>;
 
 /** What the actions can do. */
 export interface L1Context extends OwnerContext {
-  readonly l1: L1Pipeline<L1State, L1Event, L1Context>;
+  readonly l1: L1;
   /** Sends the access to the bank. */
   request(): void;
 }
 
 const askBank = (c: L1Context) => c.request();
-const useAnswer = (c: L1Context) => c.l1.relays.set(1);
+const useAnswer = (c: L1Context) => c.l1.relay();
 
 // prettier-ignore
-export function l1Table(config: Config): L1Table {
+export function l1Table(config: ChipConfig): L1Table {
   const table: L1Table = new Table<L1State, L1Event, L1Context, L1StateInfo>(STATES, EVENTS);
   const { on, wait, never } = table;
   const READS = ['Reading', 'ReadingSnooped'] as const;

@@ -1,8 +1,12 @@
-import { ACCESS } from '../cache/access.js';
-import { OWNER_KINDS } from '../cache/owner-rules.js';
-import type { Config } from '../config.js';
-import { bitsFor, widthOf } from '../hdl/index.js';
-import { messageFormat, type FormatOf, type MessageKind } from '../noc/message.js';
+import { bitsFor, widthOf } from 'swel/hdl';
+import {
+  ACCESS,
+  messageFormat,
+  OWNER_KINDS,
+  type ChipConfig,
+  type FormatOf,
+  type MessageKind,
+} from 'swel/protocol';
 
 // A write carries its operands because the L1 cannot know whether the line is banished.
 // The `detail` of ExclusiveData and Grant is 1 if a broadcast must come too. That of an owner's answer is 1 if the
@@ -25,10 +29,10 @@ const KINDS = {
 export const REQUEST_DETAIL = { ...ACCESS, hasCopy: 1, insists: 1 };
 
 /** What goes over the bus beside the line: whether one L1 is to write it, and which. */
-export const broadcastDetail = ({ cores }: Config) => ({ forWriter: 1, writer: bitsFor(cores) });
+export const broadcastDetail = ({ cores }: ChipConfig) => ({ forWriter: 1, writer: bitsFor(cores) });
 
 export type HswelKind = keyof typeof KINDS;
 export type HswelFormat = FormatOf<HswelKind>;
 
-export const hswelFormat = (config: Config): HswelFormat =>
+export const hswelFormat = (config: ChipConfig): HswelFormat =>
   messageFormat(config, KINDS, widthOf(REQUEST_DETAIL));

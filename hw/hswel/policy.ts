@@ -2,9 +2,9 @@
 //
 // A line's score means one thing while it is cached and another while it is banished. No score is unsafe: a wrong one
 // only costs time.
-import type { Config } from '../config.js';
-import { constant, mux, type Bits } from '../hdl/index.js';
-import { saturatingIncrement, saturatingSubtract } from '../lib/saturating.js';
+import { constant, mux, type Bits } from 'swel/hdl';
+import { saturatingIncrement, saturatingSubtract } from 'swel/protocol';
+import type { HswelConfig } from './settings.js';
 
 export const SCORE_BITS = 4;
 export const REUSE_BITS = 2;
@@ -18,7 +18,7 @@ const COST = { sameCore: 5, otherReader: 1 };
 export const afterHandOver = (score: Bits, hardlyUsed: Bits): Bits =>
   mux(hardlyUsed, saturatingIncrement(score), 0);
 
-export const isContended = ({ banishAfter }: Config, score: Bits): Bits =>
+export const isContended = ({ banishAfter }: HswelConfig, score: Bits): Bits =>
   banishAfter === 0 ? constant(0, 1) : score.ge(banishAfter);
 
 export const SCORE_WHEN_BANISHED = constant(FULL_SCORE, SCORE_BITS);

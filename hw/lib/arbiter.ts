@@ -1,16 +1,18 @@
-import { called, mux, named, register, scope, when, type Bits } from '../hdl/index.js';
+import { called, constant, mux, named, register, scope, when, type Bits } from '../hdl/index.js';
 import { lowestSet } from './one-hot.js';
 
 export interface Arbiter {
   /** One of the requests, in the same cycle. Zero if there are none. */
   readonly grant: Bits;
+  /** Its only state: the requesters that come before the others. */
+  readonly ahead: Bits;
   /** Call when the grant is used: the winner then goes to the back of the line. */
   advance(): void;
 }
 
 /** Fair: a steady request waits for at most one grant to each of the others. */
 export function roundRobin(name: string, requests: Bits): Arbiter {
-  if (requests.width === 1) return { grant: requests, advance: () => {} };
+  if (requests.width === 1) return { grant: requests, ahead: constant(0, 0), advance: () => {} };
   return scope(name, () => {
     const ahead = register('ahead', requests.width);
     const favoured = called('favoured', called('requests', requests).and(ahead));
@@ -18,7 +20,7 @@ export function roundRobin(name: string, requests: Bits): Arbiter {
       'grant',
       lowestSet(called('candidates', mux(favoured.nonZero(), favoured, requests))),
     );
-    return { grant, advance: () => ahead.set(grant.or(grant.decrement()).not()) };
+    return { grant, ahead, advance: () => ahead.set(grant.or(grant.decrement()).not()) };
   });
 }
 

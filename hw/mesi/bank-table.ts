@@ -1,14 +1,23 @@
-// MESI's directory, in the inclusive L2. A line has a bit per core, and one that says its only sharer is the owner.
-import type { BankPipeline } from '../cache/bank-pipeline.js';
-import { addBankRules, BANK_EVENTS, BANK_STATES, takeDirtyData } from '../cache/bank-rules.js';
-import { OTHERWISE, Table, type StateInfo } from '../cache/table.js';
-import { causesWith, OTHER_L1, UPGRADE } from '../causes.js';
-import type { Config } from '../config.js';
-import type { Bits } from '../hdl/index.js';
+// MESI's directory, in the inclusive L2. directories.ts has the ways in which a line's entry records its holders.
+import type { Bits } from 'swel/hdl';
+import {
+  addBankRules,
+  BANK_EVENTS,
+  BANK_STATES,
+  causesWith,
+  onlyIf,
+  OTHER_L1,
+  OTHERWISE,
+  Table,
+  takeDirtyData,
+  toOneHot,
+  UPGRADE,
+  type Bank,
+  type StateInfo,
+} from 'swel/protocol';
+import type { Directory } from './directories.js';
 import type { MesiFormat, MesiKind } from './messages.js';
-import { hasExclusiveState, hasFourHops, onlyIf } from './variants.js';
-
-export const bankBits = (config: Config) => ({ owned: 1, sharers: config.cores });
+import type { Variant } from './variant.js';
 
 export const CAUSES = causesWith({ otherL1: OTHER_L1, upgrade: UPGRADE });
 
@@ -29,7 +38,7 @@ const STATES = {
 
 const EVENTS = {
   GetS: 'a load missed',
-  GetM: 'a write from a core that is not a sharer',
+  GetM: 'a write from a core that is not known to hold the line',
   Upgrade: 'a write from a sharer that holds the line',
   ContestedGetM: 'a GetM for a line that other cores share',
   ContestedUpgrade: 'an Upgrade of a line that other cores share',
@@ -48,45 +57,51 @@ export type BankTable = Table<BankState, BankEvent, BankContext>;
 
 /** What the actions can do. */
 export interface BankContext {
-  readonly bank: BankPipeline<ReturnType<typeof bankBits>, BankState, BankEvent, BankContext>;
+  readonly bank: Bank;
   readonly kind: MesiFormat['kind'];
-  /** Masks: the core whose request is in the slot, the sharers but for it, and the core that a return is from. */
-  readonly requester: Bits;
+  readonly directory: Directory;
+  /** Masks: the cores that may hold the line, and those but for the requester. */
+  readonly holders: Bits;
   readonly others: Bits;
-  readonly sender: Bits;
   /** The number of `others`. */
   readonly acks: Bits;
   /** Does nothing if there are no targets. */
   forward(kind: MesiKind, targets: Bits): void;
 }
 
-const makeOwner = (c: BankContext) => c.bank.change({ owned: 1, sharers: c.requester });
-const addSharer = (c: BankContext) =>
-  c.bank.change({ owned: 0, sharers: c.bank.entry.sharers.or(c.requester) });
-const removeSharer = (c: BankContext) =>
-  c.bank.change({ owned: 0, sharers: c.bank.entry.sharers.and(c.sender.not()) });
-const demoteOwner = (c: BankContext) => c.bank.change({ owned: 0 });
-const awaitOthers = (c: BankContext) => c.bank.change({ sharers: c.others });
-const keepRequester = (c: BankContext) => c.bank.change({ sharers: c.requester });
-const clearSharers = (c: BankContext) => c.bank.change({ owned: 0, sharers: 0 });
+const makeOwner = ({ bank, directory }: BankContext) => bank.change(directory.ownedBy(bank.request.source));
+const addSharer = ({ bank, directory }: BankContext) =>
+  bank.change(directory.withSharer(bank.entry, bank.request.source));
+const removeSharer = ({ bank, directory }: BankContext) =>
+  bank.change(directory.purge.acknowledgedBy(bank.entry, bank.returned.source));
+const clearSharers = (c: BankContext) => c.bank.change(c.directory.nobody);
 const sendShared = (c: BankContext) => c.bank.answer(c.kind.SharedData);
 const sendExclusive = (c: BankContext) => c.bank.answer(c.kind.ExclusiveData, c.acks);
 const grant = (c: BankContext) => c.bank.answer(c.kind.Grant, c.acks);
 const refuse = (c: BankContext) => c.bank.answer(c.kind.Refusal);
 const invalidateOthers = (c: BankContext) => c.forward('Inv', c.others);
-const forwardGetS = (c: BankContext) => c.forward('ForwardGetS', c.bank.entry.sharers);
-const forwardGetM = (c: BankContext) => c.forward('ForwardGetM', c.bank.entry.sharers);
-const recall = (c: BankContext) => c.forward('Recall', c.bank.entry.sharers);
-const purge = (c: BankContext) => c.forward('Purge', c.bank.entry.sharers);
-const acknowledge = (c: BankContext) => c.bank.replies.send(c.bank.returned.message.source, c.kind.PutAck);
-const acknowledgeCrossed = (c: BankContext) =>
-  c.bank.replies.send(c.bank.returned.message.source, c.kind.PutAckCrossed);
-const finishRequest = (c: BankContext) => c.bank.retires.set(1);
+const forwardGetS = (c: BankContext) => c.forward('ForwardGetS', c.holders);
+const forwardGetM = (c: BankContext) => c.forward('ForwardGetM', c.holders);
+const recall = (c: BankContext) => c.forward('Recall', c.holders);
+const acknowledge = (c: BankContext) => c.bank.reply(c.bank.returned.source, c.kind.PutAck);
+const acknowledgeCrossed = (c: BankContext) => c.bank.reply(c.bank.returned.source, c.kind.PutAckCrossed);
+const finishRequest = (c: BankContext) => c.bank.retire();
+
+// With four hops, the entry is a full vector.
+const demoteOwner = (c: BankContext) => c.bank.change({ owned: 0 });
+const awaitOthers = (c: BankContext) => c.bank.change({ sharers: c.others });
+const keepRequester = (c: BankContext) =>
+  c.bank.change({ sharers: toOneHot(c.bank.request.source, c.holders.width) });
+
+function purge({ bank, directory, holders, forward }: BankContext): void {
+  forward('Purge', holders);
+  if (directory.purge.start) bank.change(directory.purge.start(bank.entry));
+}
 
 // prettier-ignore
-function addThreeHopRules({ on, never }: BankTable): void {
+function addThreeHopRules({ on, never }: BankTable, upgrade: readonly BankEvent[]): void {
   on('Shared',          'GetM',        [invalidateOthers, makeOwner, sendExclusive], 'Owned');
-  on('Shared',          'Upgrade',     [invalidateOthers, makeOwner, grant],         'Owned');
+  on('Shared',          upgrade,       [invalidateOthers, makeOwner, grant],         'Owned');
   on('Downgrading',     'OwnerAck',    [takeDirtyData, addSharer, finishRequest],    'Shared');
   on('Transferring',    'OwnerAck',    [makeOwner, finishRequest],                   'Owned');
   on('Transferring',    'NewOwnerPut', [takeDirtyData, acknowledge],                 'TransferredHome');
@@ -110,28 +125,28 @@ function addFourHopRules({ on, never }: BankTable): void {
 }
 
 // prettier-ignore
-export function bankTable(config: Config): BankTable {
-  const four = hasFourHops(config);
+export function bankTable({ directory, fourHops: four, exclusiveState }: Variant): BankTable {
+  const upgrade: BankEvent[] = directory.namesSharers ? ['Upgrade'] : [];
   const table: BankTable = new Table<BankState, BankEvent, BankContext>(
     onlyIf(STATES, { TransferredHome: !four, Invalidating: four, Upgrading: four }),
-    onlyIf(EVENTS, { NewOwnerPut: !four, ContestedGetM: four, ContestedUpgrade: four }),
+    onlyIf(EVENTS, { Upgrade: directory.namesSharers, NewOwnerPut: !four, ContestedGetM: four, ContestedUpgrade: four }),
   );
   const { on, never, charge } = table;
 
-  addBankRules(table, { requests: ['GetS', 'GetM', 'LateConditional'], fresh: 'Uncached', freshBits: { owned: 0, sharers: 0 }, uncached: ['Uncached'], stale: ['Owned'] });
+  addBankRules(table, { requests: ['GetS', 'GetM', 'LateConditional'], fresh: 'Uncached', freshBits: directory.nobody, uncached: ['Uncached'], stale: ['Owned'] });
 
-  if (hasExclusiveState(config)) on('Uncached', 'GetS', [makeOwner, sendExclusive], 'Owned');
+  if (exclusiveState) on('Uncached', 'GetS', [makeOwner, sendExclusive], 'Owned');
   else on('Uncached', 'GetS', [addSharer, sendShared], 'Shared');
   on('Uncached', 'GetM', [makeOwner, sendExclusive], 'Owned');
   on('Shared',   'GetS', [addSharer, sendShared]);
   on('Owned',    'GetS', [forwardGetS],              'Downgrading');
   on('Owned',    'GetM', [forwardGetM],              'Transferring');
   if (four) addFourHopRules(table);
-  else addThreeHopRules(table);
-  // Were a failed store-conditional to take the line, two cores could break each other's reservations for ever.
+  else addThreeHopRules(table, upgrade);
+  // A store-conditional that is bound to fail need not take the line from anyone.
   on(['Uncached', 'Shared', 'Owned'], 'LateConditional', [refuse]);
-  never(['Absent', 'Uncached', 'Owned'], 'Upgrade', 'the requester is no sharer, so its Upgrade counts as a GetM');
-  never(OTHERWISE, ['GetS', 'GetM', 'Upgrade', 'LateConditional'], 'a request for a busy line sleeps in its slot');
+  never(['Absent', 'Uncached', 'Owned'], upgrade, 'the requester is no sharer, so its Upgrade counts as a GetM');
+  never(OTHERWISE, ['GetS', 'GetM', ...upgrade, 'LateConditional'], 'a request for a busy line sleeps in its slot');
 
   on('Owned',  ['Evict', 'Fetch'], [recall], 'Recalling');
   on('Shared', 'Evict', [purge],  'Purging');

@@ -1,19 +1,23 @@
 // MESI's L1.
-import { L1_EVENTS, perform, type L1Pipeline } from '../cache/l1-pipeline.js';
-import type { L1StateInfo } from '../cache/l1-states.js';
 import {
   addOwnerRules,
   EVICTING,
   EVICTING_STATES,
+  L1_EVENTS,
+  loadsPassStores,
+  onlyIf,
+  OTHERWISE,
   OWNER_EVENTS,
+  perform,
   SHARED,
   STABLE_STATES,
+  Table,
+  type L1,
+  type L1StateInfo,
   type OwnerContext,
-} from '../cache/owner-rules.js';
-import { OTHERWISE, Table } from '../cache/table.js';
-import { loadsPassStores, type Config } from '../config.js';
+} from 'swel/protocol';
 import type { MesiKind } from './messages.js';
-import { hasExclusiveState, hasFourHops, onlyIf } from './variants.js';
+import type { Variant } from './variant.js';
 
 // prettier-ignore
 const STATES = {
@@ -45,7 +49,7 @@ export type L1Table = Table<L1State, L1Event, L1Context, L1StateInfo>;
 
 /** What the actions can do. */
 export interface L1Context extends OwnerContext {
-  readonly l1: L1Pipeline<L1State, L1Event, L1Context>;
+  readonly l1: L1;
   request(kind: MesiKind): void;
   acknowledge(): void;
 }
@@ -53,15 +57,15 @@ export interface L1Context extends OwnerContext {
 const getS = (c: L1Context) => c.request('GetS');
 const getM = (c: L1Context) => c.request('GetM');
 const upgrade = (c: L1Context) => c.request('Upgrade');
-const fail = (c: L1Context) => c.l1.relays.set(1);
+const fail = (c: L1Context) => c.l1.relay();
 const acknowledge = (c: L1Context) => c.acknowledge();
 
 // prettier-ignore
-export function l1Table(config: Config): L1Table {
-  const [exclusive, collects] = [hasExclusiveState(config), !hasFourHops(config)];
+export function l1Table({ config, directory, fourHops, exclusiveState: exclusive }: Variant): L1Table {
+  const [collects, grants] = [!fourHops, directory.namesSharers];
   const table: L1Table = new Table<L1State, L1Event, L1Context, L1StateInfo>(
     onlyIf(STATES, { E: exclusive, Collecting: collects }),
-    onlyIf(EVENTS, { EarlyData: collects, EarlyGrant: collects, LastAck: collects }),
+    onlyIf(EVENTS, { EarlyData: collects, Grant: grants, EarlyGrant: collects && grants, LastAck: collects }),
   );
   const { on, wait, never } = table;
   const states = (...names: L1State[]) => names.filter((name) => name in table.states);
@@ -87,16 +91,22 @@ export function l1Table(config: Config): L1Table {
   // An invalidation that came before exclusive data was for a copy that this L1 had already dropped.
   if (exclusive) on(READING, 'ExclusiveData', [perform], 'E');
   on('Writing',            'ExclusiveData', [perform], 'M');
-  on('Upgrading',          'Grant',         [perform], 'M');
+  on('Upgrading',          events('Grant'), [perform], 'M');
   if (collects) {
     on('Writing',          'EarlyData',     [],        'Collecting');
-    on('Upgrading',        'EarlyGrant',    [],        'Collecting');
+    on('Upgrading',   events('EarlyGrant'), [],        'Collecting');
     on('Collecting',       'LastAck',       [perform], 'M');
   }
   on('Writing',            'Refusal',       [fail],    'I');
   // The refusal has overtaken the invalidation, which it cannot if the bank waits for the acknowledgement.
   if (collects) on('Upgrading', 'Refusal',  [fail],    'S');
-  never('Upgrading', events('ExclusiveData', 'EarlyData'), 'a sharer gets data only after it has been invalidated');
+  if (directory.exact) {
+    never('Upgrading', events('ExclusiveData', 'EarlyData'), 'a sharer gets data only after it has been invalidated');
+  } else {
+    // The bank sends the line unless it is sure that this copy is still valid.
+    on('Upgrading', 'ExclusiveData', [perform], 'M');
+    on('Upgrading', 'EarlyData',     [],        'Collecting');
+  }
   never(states('I', 'M', 'E', 'S', 'Collecting', ...EVICTING), ANSWERS, 'no request is in flight');
   never(OTHERWISE, ANSWERS, 'that does not answer this request');
   never(OTHERWISE, events('LastAck'), 'no acknowledgements are awaited');
@@ -106,6 +116,8 @@ export function l1Table(config: Config): L1Table {
   on('S',         'Inv', [acknowledge], 'I');
   on('Reading',   'Inv', [acknowledge], 'ReadingInvalidated');
   on('Upgrading', 'Inv', [acknowledge], 'Writing');
+  // An inexact directory also invalidates a former owner. A forward for that owner would have come first.
+  if (!directory.exact) on(['Evicting', 'EvictingForwarded'], 'Inv', [acknowledge]);
   never(OTHERWISE, 'Inv', 'every invalidation is acknowledged before this L1 can become the owner');
 
   addOwnerRules(table, { throughBank: !collects, neverOwning: exclusive ? [] : READING });

@@ -1,8 +1,6 @@
-import { OWNER_KINDS } from '../cache/owner-rules.js';
-import type { Config } from '../config.js';
-import { bitsFor } from '../hdl/index.js';
-import { messageFormat, type FormatOf, type MessageKind } from '../noc/message.js';
-import { hasFourHops, onlyIf } from './variants.js';
+import { bitsFor } from 'swel/hdl';
+import { messageFormat, onlyIf, OWNER_KINDS, type FormatOf, type MessageKind } from 'swel/protocol';
+import type { Variant } from './variant.js';
 
 // The `detail` of ExclusiveData and Grant is the number of InvAcks to collect. With four hops it is 0: an Inv is
 // answered with a PurgeAck, and a forward as a Recall is.
@@ -24,5 +22,9 @@ const KINDS = {
 export type MesiKind = keyof typeof KINDS;
 export type MesiFormat = FormatOf<MesiKind>;
 
-export const mesiFormat = (config: Config): MesiFormat =>
-  messageFormat(config, onlyIf(KINDS, { InvAck: !hasFourHops(config) }), bitsFor(config.cores));
+export const mesiFormat = ({ config, fourHops, directory }: Variant): MesiFormat =>
+  messageFormat(
+    config,
+    onlyIf(KINDS, { InvAck: !fourHops, Grant: directory.namesSharers }),
+    bitsFor(config.cores),
+  );

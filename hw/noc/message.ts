@@ -1,6 +1,6 @@
 // Messages: their classes, their headers and their lengths.
 import { LINE_ADDRESS_BITS, LINE_WORDS, WORD_BITS } from '../cache/operations.js';
-import { loadsPassStores, type Config } from '../config.js';
+import { loadsPassStores, type ChipConfig } from '../config.js';
 import { bitsFor, enumeration, type Bits, type Enumeration, type Stream } from '../hdl/index.js';
 
 export const FLIT_BITS = 64;
@@ -38,6 +38,8 @@ export interface MessageKind {
   readonly meaning: string;
   /** A request that no buffered store makes. */
   readonly forLoad?: true;
+  /** Nothing limits how many are in flight, so the exhaustive search must. */
+  readonly unacknowledged?: true;
   /** The statistic that it counts towards. */
   readonly counts?: 'coherenceOperations' | 'writeThroughs';
 }
@@ -79,7 +81,7 @@ export class MessageFormat {
   readonly network: Enumeration<Network>;
 
   constructor(
-    readonly config: Config,
+    readonly config: ChipConfig,
     kinds: Readonly<Record<string, MessageKind>>,
     detailBits: number,
   ) {
@@ -135,7 +137,7 @@ export class MessageFormat {
 export type FormatOf<Kind extends string> = MessageFormat & { readonly kind: Readonly<Record<Kind, Bits>> };
 
 export const messageFormat = <Kind extends string>(
-  config: Config,
+  config: ChipConfig,
   kinds: Readonly<Record<Kind, MessageKind>>,
   detailBits: number,
 ) => new MessageFormat(config, kinds, detailBits) as FormatOf<Kind>;

@@ -3,8 +3,6 @@
 // No SRAM can decrement all its counters every few cycles. Each set keeps the tick at which it was last written, and
 // the ticks since then are subtracted when it is read. That is exact until the stamp wraps; a wrap can only make a
 // counter look higher than it is, which delays a reconstitution by three ticks at most.
-import { bankLayout } from '../cache/layout.js';
-import type { Config } from '../config.js';
 import {
   any,
   bitsFor,
@@ -22,9 +20,9 @@ import {
   type Module,
   type Signal,
   type Signals,
-} from '../hdl/index.js';
-import { saturatingIncrement, saturatingSubtract } from '../lib/saturating.js';
-import type { TickPort } from '../protocol.js';
+} from 'swel/hdl';
+import { bankLayout, saturatingIncrement, saturatingSubtract, type TickPort } from 'swel/protocol';
+import type { RswelConfig } from './settings.js';
 
 export const COUNTER_BITS = 2;
 const COUNTER_START = 2;
@@ -41,7 +39,7 @@ export interface AgeingPorts {
   readonly clear: Signal;
 }
 
-export function ageing(config: Config): Module<AgeingPorts> {
+export function ageing(config: RswelConfig): Module<AgeingPorts> {
   const { sets, ways } = bankLayout(config, {});
   const [set, way] = [bitsFor(sets), bitsFor(ways)];
   return defineModule('ageing', () => {

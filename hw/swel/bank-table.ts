@@ -1,12 +1,22 @@
 // SWEL's L2 (sections 3.1 and 3.2.2). A line has three bits: shared (S), written (W), and whether its EL token is
 // at home. Banished means shared and written.
-import type { BankPipeline } from '../cache/bank-pipeline.js';
-import { addBankRules, BANK_EVENTS, BANK_STATES, takeDirtyData } from '../cache/bank-rules.js';
-import type { Purpose } from '../cache/bus-ends.js';
-import { OTHERWISE, Table, type StateInfo } from '../cache/table.js';
-import { BANISHING_CAUSES, causesWith, UPGRADE } from '../causes.js';
-import type { Config } from '../config.js';
+import type { Bits } from 'swel/hdl';
+import {
+  addBankRules,
+  BANISHING_CAUSES,
+  BANK_EVENTS,
+  BANK_STATES,
+  causesWith,
+  OTHERWISE,
+  Table,
+  takeDirtyData,
+  UPGRADE,
+  type Bank,
+  type Purpose,
+  type StateInfo,
+} from 'swel/protocol';
 import type { SwelKind } from './messages.js';
+import type { SwelConfig } from './settings.js';
 
 export const BANK_BITS = { shared: 1, written: 1, tokenHome: 1 };
 
@@ -49,9 +59,9 @@ export type BankTable = Table<BankState, BankEvent, BankContext>;
 
 /** What the actions can do. */
 export interface BankContext {
-  readonly bank: BankPipeline<typeof BANK_BITS, BankState, BankEvent, BankContext>;
+  readonly bank: Bank<typeof BANK_BITS>;
   answer(kind: SwelKind): void;
-  acknowledgeReturn(): void;
+  reply(destination: Bits, kind: SwelKind): void;
   broadcast(purpose: Purpose): void;
   /** An L1 may now write the line, unseen by the bank. */
   breakReservations(): void;
@@ -60,7 +70,7 @@ export interface BankContext {
   write(): void;
   takeWord(): void;
   /** Without reconstitution these do nothing. */
-  counter(change: 'start' | 'bump' | 'reconstitute'): void;
+  counter(change: 'start' | 'bump'): void;
 }
 
 const markShared = (c: BankContext) => c.bank.change({ shared: 1 });
@@ -68,14 +78,14 @@ const clearBits = (c: BankContext) => c.bank.change({ shared: 0, written: 0 });
 const takeToken = (c: BankContext) => c.bank.change({ tokenHome: 1 });
 const sendCopy = (c: BankContext) => c.answer('Copy');
 const grant = (c: BankContext) => c.answer('Grant');
-const acknowledge = (c: BankContext) => c.acknowledgeReturn();
+const acknowledge = (c: BankContext) => c.reply(c.bank.returned.source, 'ReturnAck');
 const readHere = (c: BankContext) => c.read();
 const writeHere = (c: BankContext) => c.write();
 const takeWord = (c: BankContext) => c.takeWord();
 const backInvalidate = (c: BankContext) => c.broadcast('recall');
 const recall = (c: BankContext) => c.broadcast('recall');
-const resume = (c: BankContext) => c.bank.resumes.set(1);
-const finishRequest = (c: BankContext) => c.bank.retires.set(1);
+const resume = (c: BankContext) => c.bank.resume();
+const finishRequest = (c: BankContext) => c.bank.retire();
 const startCounter = (c: BankContext) => c.counter('start');
 const bumpCounter = (c: BankContext) => c.counter('bump');
 
@@ -92,7 +102,7 @@ function giveToken(c: BankContext): void {
 /** The request keeps its slot, and so its lock, until the token is home. */
 function lend(c: BankContext): void {
   c.bank.change({ tokenHome: 0 });
-  c.bank.replies.send(c.bank.request.source, c.bank.format.kind.Token);
+  c.reply(c.bank.request.source, 'Token');
   c.breakReservations();
 }
 
@@ -103,11 +113,11 @@ function banish(c: BankContext): void {
 
 function reconstitute(c: BankContext): void {
   clearBits(c);
-  c.counter('reconstitute');
+  c.bank.count('reconstitutions');
 }
 
 // prettier-ignore
-export function bankTable(config: Config, reconstitutes: boolean): BankTable {
+export function bankTable(config: SwelConfig, reconstitutes: boolean): BankTable {
   const table: BankTable = new Table<BankState, BankEvent, BankContext>(STATES, EVENTS);
   const { on, never, charge } = table;
   const WRITES = ['Write', 'HolderWrite'] as const;

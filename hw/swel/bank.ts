@@ -1,39 +1,29 @@
 // SWEL's L2 bank: the shared pipeline, with a datapath for banished lines, a port to the bus and RSWEL's ageing.
-import { BankAccess } from '../cache/bank-access.js';
-import { BankPipeline, type BankPorts, type BankProtocol } from '../cache/bank-pipeline.js';
-import { broadcaster } from '../cache/bus-ends.js';
-import { MemoryOp, WORD_BITS } from '../cache/operations.js';
+import { all, connect, constant, input, instance, mux, unpack, wire } from 'swel/hdl';
 import {
-  all,
-  constant,
-  defineModule,
-  input,
-  instance,
-  mux,
-  named,
-  unpack,
-  wire,
-  type Module,
-} from '../hdl/index.js';
-import { firstMatch } from '../lib/one-hot.js';
-import type { BroadcastPort } from '../noc/bus.js';
-import type { TickPort } from '../protocol.js';
+  BankAccess,
+  broadcaster,
+  defineBank,
+  firstMatch,
+  MemoryOp,
+  WORD_BITS,
+  type Bank,
+} from 'swel/protocol';
 import { ageing } from './ageing.js';
-import { BANK_BITS, type BankContext, type BankTable } from './bank-table.js';
+import { BANK_BITS, bankTable, type BankContext } from './bank-table.js';
 import { REQUEST_DETAIL, type SwelFormat } from './messages.js';
-
-type Bank = BankContext['bank'];
+import type { RswelConfig, SwelConfig } from './settings.js';
 
 /** Loads, stores and atomics on banished lines, and words written through. */
-function datapath(bank: Bank) {
-  const { detail, data } = bank.returned.message;
+function datapath(bank: Bank, config: SwelConfig) {
+  const { detail, data } = bank.returned;
   const takesWord = wire('takesWord', 1, 0);
   const through = {
     valid: takesWord,
     extent: unpack(REQUEST_DETAIL, detail),
     word: data.slice(0, WORD_BITS),
   };
-  const writesThrough = bank.format.config.writePolicy === 'write-through';
+  const writesThrough = config.writePolicy === 'write-through';
   return {
     takesWord,
     here: new BankAccess(
@@ -44,39 +34,34 @@ function datapath(bank: Bank) {
   };
 }
 
-function counters(bank: Bank) {
-  const { config } = bank.format;
+function counters({ sets, commits, guess }: Bank, config: RswelConfig) {
   const ticks = { stamp: input('ticks_stamp', config.stampBits), instant: input('ticks_instant') };
   const unit = instance('ageing', ageing(config));
   const changes = { start: wire('startsCounter', 1, 0), bump: wire('bumpsCounter', 1, 0) };
   unit.ticks.stamp.set(ticks.stamp);
   unit.ticks.instant.set(ticks.instant);
-  unit.read.valid.set(bank.reading.valid);
-  unit.read.set.set(bank.reading.set);
-  unit.clear.set(bank.clearing);
-  unit.write.valid.set(bank.commits);
-  unit.write.set.set(mux(bank.clearing, bank.arrays.sweep, bank.arrays.setOf(bank.address)));
-  unit.write.way.set(bank.way);
+  connect(unit.read, sets.reading);
+  unit.clear.set(sets.clearing);
+  unit.write.valid.set(commits);
+  unit.write.set.set(sets.set);
+  unit.write.way.set(sets.way);
   unit.write.start.set(changes.start);
   unit.write.bump.set(changes.bump);
-  unit.query.way.set(bank.found.way);
-  return { ticks, changes, cooled: named('cooled', unit.query.zero) };
+  unit.query.way.set(sets.wayFound);
+  return { ticks, changes, cooled: guess('cooled', unit.query.zero) };
 }
 
-export function swelBank(
-  format: SwelFormat,
-  table: BankTable,
-  reconstitutes: boolean,
-): Module<BankPorts & { broadcast: BroadcastPort; ticks?: TickPort }> {
-  const { kind, config } = format;
+/** With `rswel`, banished lines are reconstituted. */
+export function swelBank(format: SwelFormat, config: SwelConfig, rswel?: RswelConfig) {
+  const table = bankTable(config, rswel !== undefined);
+  const { kind } = format;
   const { state, event } = table;
-  return defineModule('l2_bank', () => {
-    const bank: Bank = new BankPipeline(format, table, BANK_BITS, { writesBytes: true });
+  return defineBank({ format, table, bits: BANK_BITS, writesBytes: true }, (bank) => {
     const bus = broadcaster(bank);
-    const { here, takesWord } = datapath(bank);
-    const aged = reconstitutes ? counters(bank) : undefined;
+    const { here, takesWord } = datapath(bank, config);
+    const aged = rswel && counters(bank, rswel);
     const cooled = aged?.cooled ?? constant(0, 1);
-    const returned = bank.returned.message;
+    const { returned } = bank;
 
     const context: BankContext = {
       bank,
@@ -87,16 +72,19 @@ export function swelBank(
         takesWord.set(1);
         bank.change({ dirty: 1 });
       },
-      breakReservations: () => here.reservations.breaksLine.set(1),
+      breakReservations: () => here.breakReservations(),
       broadcast(purpose) {
         bus.broadcast(purpose);
-        if (purpose === 'banish') here.banishes.set(1);
+        if (purpose === 'banish') here.noteBanishment();
       },
       answer: (name) => bank.answer(kind[name]),
-      acknowledgeReturn: () => bank.replies.send(returned.source, kind.ReturnAck),
-      counter: (change) => (change === 'reconstitute' ? here.reconstitutes : aged?.changes[change])?.set(1),
+      reply: (destination, name) => bank.reply(destination, kind[name]),
+      counter: (change) => aged?.changes[change].set(1),
     };
-    const protocol: BankProtocol<typeof BANK_BITS> = {
+    return {
+      context,
+      broadcaster: bus,
+      ticks: aged?.ticks,
       stableState: ({ shared, written, tokenHome }) =>
         mux(
           shared,
@@ -138,6 +126,5 @@ export function swelBank(
         },
       ],
     };
-    return { ...bank.run(context, protocol), broadcast: bus.port, ticks: aged?.ticks };
   });
 }

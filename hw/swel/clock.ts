@@ -1,11 +1,11 @@
 // What RSWEL has once per chip: the timer, and perhaps the tuner that sets its period.
-import { PERIOD_BITS, type Config } from '../config.js';
-import { connect, input, instance, join, type Bits, type Signal } from '../hdl/index.js';
-import type { ChipWide } from '../protocol.js';
+import { connect, input, instance, join, type Bits, type Signal } from 'swel/hdl';
+import { PERIOD_BITS, type ChipWide } from 'swel/protocol';
+import type { RswelConfig, TunedConfig } from './settings.js';
 import { ticker } from './ticker.js';
 import { tuner } from './tuner.js';
 
-function tunedPeriod(config: Config, { tiles, running }: ChipWide, initialPeriod: Bits): Bits {
+function tunedPeriod(config: TunedConfig, { tiles, running }: ChipWide, initialPeriod: Bits): Bits {
   const unit = instance('tuner', tuner(config));
   const activity = tiles.flatMap((each) => each.activity ?? []);
   unit.running.set(running);
@@ -18,9 +18,13 @@ function tunedPeriod(config: Config, { tiles, running }: ChipWide, initialPeriod
   return unit.period;
 }
 
-export function reconstitutionClock(config: Config, chip: ChipWide): { period: Signal } {
+export function reconstitutionClock(
+  chip: ChipWide,
+  config: RswelConfig,
+  tuned?: TunedConfig,
+): { period: Signal } {
   const period = input('period', PERIOD_BITS);
-  const current = chip.tuned ? tunedPeriod(config, chip, period) : period;
+  const current = tuned ? tunedPeriod(tuned, chip, period) : period;
   const unit = instance('ticker', ticker(config));
   unit.running.set(chip.running);
   unit.period.set(current);

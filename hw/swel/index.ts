@@ -1,32 +1,54 @@
-import type { Config } from '../config.js';
-import type { Protocol } from '../protocol.js';
+// The paper's three protocols: SWEL, RSWEL, and RSWEL with its tuner.
+import { defineProtocol, type ProtocolParts } from 'swel/protocol';
 import { COUNTER_BITS } from './ageing.js';
-import { BANK_BITS, bankTable, CAUSES } from './bank-table.js';
+import { CAUSES } from './bank-table.js';
 import { swelBank } from './bank.js';
 import { reconstitutionClock } from './clock.js';
-import { L1_BITS, l1Table } from './l1-table.js';
 import { swelL1 } from './l1.js';
 import { swelFormat } from './messages.js';
+import {
+  RSWEL_SETTINGS,
+  SWEL_SETTINGS,
+  TUNED_SETTINGS,
+  type RswelConfig,
+  type SwelConfig,
+  type TunedConfig,
+} from './settings.js';
 
-export function swel(name: string, config: Config, { reconstitutes }: { reconstitutes: boolean }): Protocol {
+/** With `aged`, banished lines are reconstituted. */
+function parts(config: SwelConfig, aged?: RswelConfig): ProtocolParts {
   const format = swelFormat(config);
-  const [l1, bank] = [l1Table(config), bankTable(config, reconstitutes)];
   return {
-    name,
     format,
     causes: CAUSES,
-    l1: { table: l1, bits: L1_BITS, build: () => swelL1(format, l1) },
-    bank: { table: bank, bits: BANK_BITS, build: () => swelBank(format, bank, reconstitutes) },
-    canWriteThrough: true,
+    l1: swelL1(format, config),
+    bank: swelBank(format, config, aged),
     // Sections 3.1 and 3.2.
-    paperBits: {
-      l2BitsPerLine: reconstitutes ? 5 : 3,
-      l1BitsPerLine: config.writePolicy === 'write-through' ? 1 : 2,
-    },
-    chipUnits: reconstitutes ? (chip) => reconstitutionClock(config, chip) : undefined,
-    policy: reconstitutes ? { decision: 'cooled' } : undefined,
-    ageing: reconstitutes
-      ? { counterBitsPerLine: COUNTER_BITS, stampBitsPerSet: config.stampBits }
-      : undefined,
+    paperBits: { l2BitsPerLine: aged ? 5 : 3, l1BitsPerLine: config.writePolicy === 'write-through' ? 1 : 2 },
   };
 }
+
+const reconstituting = (config: RswelConfig, tuned?: TunedConfig): ProtocolParts => ({
+  ...parts(config, config),
+  ageing: { counterBitsPerLine: COUNTER_BITS, stampBitsPerSet: config.stampBits },
+  chipUnits: (chip) => reconstitutionClock(chip, config, tuned),
+  tuned: tuned !== undefined,
+});
+
+export const swel = defineProtocol({
+  name: 'swel',
+  settings: SWEL_SETTINGS,
+  build: (config) => parts(config),
+});
+
+export const rswel = defineProtocol({
+  name: 'rswel',
+  settings: RSWEL_SETTINGS,
+  build: (config) => reconstituting(config),
+});
+
+export const rswelTuned = defineProtocol({
+  name: 'rswel-tuned',
+  settings: TUNED_SETTINGS,
+  build: (config) => reconstituting(config, config),
+});

@@ -1,12 +1,18 @@
 // SWEL's L1 (sections 3.1 and 3.2.1). A line has two bits: the EL token, and the write-back bit, which says that the
 // L2 knows of this core's writes.
-import { onlyReads } from '../cache/access.js';
-import { L1_EVENTS, perform, type L1Pipeline } from '../cache/l1-pipeline.js';
-import type { L1StateInfo } from '../cache/l1-states.js';
-import { OTHERWISE, Table } from '../cache/table.js';
-import { loadsPassStores, type Config } from '../config.js';
-import { when } from '../hdl/index.js';
+import { when } from 'swel/hdl';
+import {
+  L1_EVENTS,
+  loadsPassStores,
+  onlyReads,
+  OTHERWISE,
+  perform,
+  Table,
+  type L1,
+  type L1StateInfo,
+} from 'swel/protocol';
 import type { SwelKind } from './messages.js';
+import type { SwelConfig } from './settings.js';
 
 export const L1_BITS = { token: 1, writeBack: 1 };
 const COPY = { token: 0, writeBack: 0 };
@@ -16,11 +22,11 @@ const TOKEN = { token: 1, writeBack: 0 };
 const STATES = {
   Invalid:        { meaning: 'not in this L1' },
   PrivateRW:      { meaning: 'has the token, and may write', holds: { token: 1, writeBack: 1 } },
-  PrivateRead:    { meaning: 'has the token, and has not written', holds: TOKEN },
+  PrivateRead:    { meaning: 'has the token, and has not written', holds: TOKEN, owns: true },
   SharedRead:     { meaning: 'a copy without the token', holds: COPY },
   Reading:        { meaning: 'a load missed', waitsFor: 'the answer', keptIn: 'miss' },
   Writing:        { meaning: 'a store missed', waitsFor: 'the answer', keptIn: 'miss', bankMayPerform: true },
-  WritingToken:   { meaning: 'first write with the token', waitsFor: 'the grant', keptIn: 'miss', holds: TOKEN },
+  WritingToken:   { meaning: 'first write with the token', waitsFor: 'the grant', keptIn: 'miss', holds: TOKEN, owns: true },
   WritingCopy:    { meaning: 'a write to a copy', waitsFor: 'the broadcast', keptIn: 'miss', holds: COPY },
   ReadingSnooped: { meaning: 'a broadcast came during a load', waitsFor: 'the answer', keptIn: 'miss' },
   WritingSnooped: { meaning: 'a broadcast came during a store', waitsFor: 'the answer', keptIn: 'miss', bankMayPerform: true },
@@ -46,7 +52,7 @@ export type L1Table = Table<L1State, L1Event, L1Context, L1StateInfo>;
 
 /** What the actions can do. */
 export interface L1Context {
-  readonly l1: L1Pipeline<L1State, L1Event, L1Context>;
+  readonly l1: L1;
   /** Sends the core's access to the bank. */
   request(hasToken: boolean): void;
   /** Sends a message on the return network, with the line as the transition leaves it. */
@@ -66,7 +72,7 @@ const writeThrough = (c: L1Context) =>
   when(onlyReads(c.l1.request.op).not(), () => c.giveBack('WriteThrough'));
 
 // prettier-ignore
-export function l1Table(config: Config): L1Table {
+export function l1Table(config: SwelConfig): L1Table {
   const table: L1Table = new Table<L1State, L1Event, L1Context, L1StateInfo>(STATES, EVENTS);
   const { on, wait, never } = table;
   const writesBack = config.writePolicy === 'write-back';

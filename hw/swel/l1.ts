@@ -1,33 +1,27 @@
 // SWEL's L1: the shared pipeline, with its messages and its ear on the bus.
-import { bitMask, onlyReads } from '../cache/access.js';
-import { snooper } from '../cache/bus-ends.js';
-import { eventsOf, L1Pipeline, type L1Ports } from '../cache/l1-pipeline.js';
-import { LINE_BITS, LINE_WORDS, MemoryOp, WORD_BITS } from '../cache/operations.js';
+import { all, concat, DONT_CARE, mux, NO_RESET, pack, register, scratch, when, wire } from 'swel/hdl';
 import {
-  all,
-  concat,
-  defineModule,
-  DONT_CARE,
-  mux,
-  NO_RESET,
-  pack,
-  register,
-  scratch,
-  when,
-  wire,
-  type Module,
-} from '../hdl/index.js';
-import { firstMatch } from '../lib/one-hot.js';
-import type { SnoopPort } from '../noc/bus.js';
-import { L1_BITS, type L1Context, type L1Table } from './l1-table.js';
+  bitMask,
+  defineL1,
+  eventsOf,
+  firstMatch,
+  LINE_BITS,
+  LINE_WORDS,
+  MemoryOp,
+  onlyReads,
+  snooper,
+  WORD_BITS,
+} from 'swel/protocol';
+import { L1_BITS, l1Table, type L1Context } from './l1-table.js';
 import { REQUEST_DETAIL, type SwelFormat } from './messages.js';
+import type { SwelConfig } from './settings.js';
 
-export function swelL1(format: SwelFormat, table: L1Table): Module<L1Ports & { snoop: SnoopPort }> {
+export function swelL1(format: SwelFormat, config: SwelConfig) {
+  const table = l1Table(config);
   const { kind } = format;
-  return defineModule('l1_data', () => {
-    const l1: L1Context['l1'] = new L1Pipeline(format, table, L1_BITS);
-    const access = l1.request;
-    const answer = l1.answer.message;
+  const { event } = table;
+  return defineL1({ format, table, bits: L1_BITS }, (l1) => {
+    const { request: access, answer } = l1;
     const header = { destination: l1.home, source: l1.tile, line: l1.line };
 
     const { insists } = l1.reservation;
@@ -46,12 +40,9 @@ export function swelL1(format: SwelFormat, table: L1Table): Module<L1Ports & { s
       register('return_otherWords', LINE_BITS - WORD_BITS, NO_RESET),
     ];
     scratch(firstWord, otherWords);
-    const returns = l1.mailbox.outbox('l1Return', 'return', concat(otherWords, firstWord));
+    const returns = l1.mail.outbox('l1Return', 'return', concat(otherWords, firstWord));
     const [gives, returnKind] = [wire('givesBack', 1, 0), wire('returnKind', kind.width, DONT_CARE)];
-    const writesThrough = all(
-      format.config.writePolicy === 'write-through',
-      returnKind.eq(kind.WriteThrough),
-    );
+    const writesThrough = all(config.writePolicy === 'write-through', returnKind.eq(kind.WriteThrough));
     when(l1.commits, () =>
       when(gives, () => {
         returns.post({ ...header, kind: returnKind, detail: mux(writesThrough, detail, 0) });
@@ -62,11 +53,11 @@ export function swelL1(format: SwelFormat, table: L1Table): Module<L1Ports & { s
             otherWords.set(l1.dataAfter.slice(WORD_BITS));
           },
         );
-        when(writesThrough, () => firstWord.set(l1.access.word.and(bitMask(access))));
+        when(writesThrough, () => firstWord.set(l1.wordAfter.and(bitMask(access))));
       }),
     );
 
-    const { port: snoop, snooped } = snooper();
+    const bus = snooper(event.Snoop);
 
     const context: L1Context = {
       l1,
@@ -79,10 +70,8 @@ export function swelL1(format: SwelFormat, table: L1Table): Module<L1Ports & { s
         returnKind.set(kind[name]);
         l1.needs(returns.free);
       },
-      useAnswer: () =>
-        when(answer.kind.eq(kind.BanishedLine), () => l1.performs.set(1)).otherwise(() => l1.relays.set(1)),
+      useAnswer: () => when(answer.kind.eq(kind.BanishedLine), l1.perform).otherwise(l1.relay),
     };
-    const { event } = table;
     const borrowed = register('borrowed');
     when(all(l1.commits, l1.event.eq(event.Loan)), () => borrowed.set(1));
     const loan = {
@@ -91,14 +80,15 @@ export function swelL1(format: SwelFormat, table: L1Table): Module<L1Ports & { s
       event: event.LoanEnds,
       take: () => borrowed.set(0),
     };
-    const protocol = {
+    return {
+      context,
+      snooper: bus,
       relayed: answer.data.slice(0, WORD_BITS),
-      urgent: [eventsOf(l1.mailbox.inbox('ack'), event.ReturnAck), loan, { ...snooped, event: event.Snoop }],
+      urgent: [eventsOf(l1.mail.inbox('ack'), event.ReturnAck), loan, bus.snooped],
       answerEvent: firstMatch(
         [kind.Token, kind.Copy, kind.Grant].map((each) => answer.kind.eq(each)),
         [mux(insists, event.Loan, event.Token), event.Copy, event.Grant, event.Uncached],
       ),
     };
-    return { ...l1.run(context, protocol), snoop };
   });
 }

@@ -1,8 +1,12 @@
-import { ACCESS } from '../cache/access.js';
-import { LINE_WORDS } from '../cache/operations.js';
-import type { Config } from '../config.js';
-import { widthOf } from '../hdl/index.js';
-import { messageFormat, type FormatOf, type MessageKind } from '../noc/message.js';
+import { widthOf } from 'swel/hdl';
+import {
+  ACCESS,
+  LINE_WORDS,
+  messageFormat,
+  type ChipConfig,
+  type FormatOf,
+  type MessageKind,
+} from 'swel/protocol';
 
 // A write carries its operands because the L1 cannot know whether the line is banished.
 // prettier-ignore
@@ -20,7 +24,7 @@ const KINDS = {
   ReturnDirty:    { inbox: 'return', words: LINE_WORDS, meaning: 'the token of an evicted line, with its data' },
   Surrender:      { inbox: 'return', words: 0, meaning: 'the token, in answer to a broadcast' },
   SurrenderDirty: { inbox: 'return', words: LINE_WORDS, meaning: 'the token and data, in answer to a broadcast' },
-  WriteThrough:   { inbox: 'return', words: 1, counts: 'writeThroughs', meaning: 'a word that a write-through L1 has just written' },
+  WriteThrough:   { inbox: 'return', words: 1, counts: 'writeThroughs', unacknowledged: true, meaning: 'a word that a write-through L1 has just written' },
   ReturnAck:      { inbox: 'ack', words: 0, meaning: 'the returned token is home' },
 } as const satisfies Record<string, MessageKind>;
 
@@ -30,5 +34,5 @@ export const REQUEST_DETAIL = { ...ACCESS, hasToken: 1, insists: 1 };
 export type SwelKind = keyof typeof KINDS;
 export type SwelFormat = FormatOf<SwelKind>;
 
-export const swelFormat = (config: Config): SwelFormat =>
+export const swelFormat = (config: ChipConfig): SwelFormat =>
   messageFormat(config, KINDS, widthOf(REQUEST_DETAIL));

@@ -1,11 +1,11 @@
 // RSWEL's timer, one per chip: the stamp rises every `period` cycles. It is a module of its own so that nothing else
 // toggles between ticks.
-import { INFINITE_PERIOD, PERIOD_BITS, type Config } from '../config.js';
-import { defineModule, expose, input, register, when, type Module, type Signal } from '../hdl/index.js';
-import type { TickPort } from '../protocol.js';
+import { defineModule, expose, input, register, when, type Module, type Signal } from 'swel/hdl';
+import { INFINITE_PERIOD, PERIOD_BITS, type TickPort } from 'swel/protocol';
+import type { RswelConfig } from './settings.js';
 
 export function ticker(
-  config: Config,
+  config: RswelConfig,
 ): Module<{ readonly running: Signal; readonly period: Signal; readonly ticks: TickPort }> {
   return defineModule('ticker', () => {
     const [running, period] = [input('running'), input('period', PERIOD_BITS)];

@@ -3,7 +3,6 @@
 // When an epoch's mean memory latency differs from the one before by 5%, the tuner tries each candidate period for an
 // epoch and keeps the one with the fewest L1 misses per access. Two ratios are compared by cross-multiplying, a bit a
 // cycle, in a short pause between epochs.
-import { PERIOD_BITS, type Config } from '../config.js';
 import {
   all,
   any,
@@ -24,9 +23,9 @@ import {
   type Module,
   type Signal,
   type Signals,
-} from '../hdl/index.js';
-import { fastSum, minus, times } from '../lib/adder.js';
-import { countOnes } from '../lib/one-hot.js';
+} from 'swel/hdl';
+import { countOnes, fastSum, minus, PERIOD_BITS, times } from 'swel/protocol';
+import type { TunedConfig } from './settings.js';
 
 export const CANDIDATE_PERIODS = [10, 50, 100, 500, 1000];
 /** A phase change is a move of one part in this many. */
@@ -35,10 +34,10 @@ export const CHANGE_DIVISOR = 20;
 const Phase = enumeration(['Starting', 'Measuring', 'Multiplying', 'Deciding']);
 
 /** Wide enough for every core to wait through a whole epoch. */
-const sumBits = (config: Config) => bitsFor(config.cores * config.epochCycles + 1);
+const sumBits = (config: TunedConfig) => bitsFor(config.cores * config.epochCycles + 1);
 
 /** The cycles between two epochs. */
-export const pauseCycles = (config: Config): number => sumBits(config) + 1;
+export const pauseCycles = (config: TunedConfig): number => sumBits(config) + 1;
 
 export interface TunerPorts {
   /** The first epoch starts in the cycle after this is 1. */
@@ -49,7 +48,7 @@ export interface TunerPorts {
   readonly period: Signal;
 }
 
-export function tuner(config: Config): Module<TunerPorts> {
+export function tuner(config: TunedConfig): Module<TunerPorts> {
   const width = sumBits(config);
   return defineModule('tuner', () => {
     const [running, initialPeriod] = [input('running'), input('initialPeriod', PERIOD_BITS)];

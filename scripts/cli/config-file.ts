@@ -1,33 +1,36 @@
 // The file of --config: any setting of the chip, and the protocols and the seed.
-import { SETTING_KEYS, SETTINGS, type Config, type Range } from '../../hw/config.js';
+import { dirname } from 'node:path';
+import { SETTING_KEYS, SETTINGS, type Range, type SettingKey } from '../../hw/config.js';
 import { parseInRange, type ConfigInput } from '../../hw/configure.js';
 import { InputError } from '../../hw/errors.js';
-import { PROTOCOL_NAMES, type ProtocolName } from '../../hw/protocols.js';
+import { foldKey } from '../../hw/own-settings.js';
 import { nearest } from '../../sim/text/nearest.js';
 import { quote } from '../../sim/text/quote.js';
+import { parseProtocols } from '../protocols/choices.js';
+import type { ProtocolReference } from '../protocols/load.js';
 import { isTable, readDataFile } from './data-file.js';
 import { SCHEMA } from './output.js';
 
 export const SEED_RANGE: Range = { kind: 'integer', min: 0, max: 2 ** 32 - 1 };
-const OTHER_KEYS = ['protocol', 'seed', 'schema'];
+const OTHER_KEYS = ['protocol', 'seed', 'set', 'schema'];
 
 export interface Choices {
   config: ConfigInput;
-  protocols?: ProtocolName[];
+  /** These can be checked only once the protocols are known. */
+  own: { name: string; value: unknown; place: string }[];
+  protocols?: ProtocolReference[];
   seed?: number;
 }
 
-/** Letter case, dashes and underscores make no difference to a key. */
-export const foldKey = (key: string): string => key.toLowerCase().replace(/[-_\s]/g, '');
-
 /** The setting that `name` means, spelt as its flag (l1-size) or as in a result's `config` (l1SizeBytes). */
-export const settingNamed = (name: string): keyof Config | undefined =>
+export const settingNamed = (name: string): SettingKey | undefined =>
   SETTING_KEYS.find((key) =>
     [key, SETTINGS[key].flag].some((spelling) => foldKey(spelling) === foldKey(name)),
   );
 
 /** Whether a table may have this name, as the start of its keys. */
 export const startsSetting = (name: string): boolean =>
+  foldKey(name) === 'set' ||
   Object.values(SETTINGS).some(({ flag }) => foldKey(flag).startsWith(foldKey(name)));
 
 export function unknownKey(place: string, key: string, otherKeys: readonly string[] = []): InputError {
@@ -35,41 +38,27 @@ export function unknownKey(place: string, key: string, otherKeys: readonly strin
   return new InputError(`${place}: unknown key ${quote(key)}; did you mean ${nearest(key, known)}?`);
 }
 
-/** A list, or text with commas between the names. */
-export function parseProtocols(value: unknown, place: string): ProtocolName[] {
-  const names = [value]
-    .flat()
-    .flatMap((item) =>
-      (typeof item === 'string' ? item : JSON.stringify(item)).toLowerCase().split(/[\s,;]+/),
-    )
-    .filter(Boolean);
-  const choices = `choose from ${PROTOCOL_NAMES.join(', ')}`;
-  if (names.length === 0) throw new InputError(`${place} names no protocol: ${choices}`);
-  const chosen = names.flatMap((name) => {
-    const matches = PROTOCOL_NAMES.filter((known) => name === 'all' || foldKey(known) === foldKey(name));
-    if (matches.length === 0) throw new InputError(`${place} cannot be ${quote(name)}: ${choices}`);
-    return matches;
-  });
-  return [...new Set(chosen)];
-}
+/** The name of the protocol's own setting that a key gives: `set.NAME`, or NAME in the table `set`. */
+export const ownSettingNamed = (key: string): string | undefined => /^set[.-](.+)$/i.exec(key)?.[1];
 
 export function readConfigFile(path: string): Choices {
   const { data, placeOf } = readDataFile(path);
-  const config: Record<string, unknown> = {};
-  const choices: Choices = { config };
+  const config: Record<string, string | number | undefined> = {};
+  const choices: Choices = { config, own: [] };
   const seen = new Set<string>();
 
   // A table's name is the start of its keys: `ways` under [l1] is l1-ways.
   const read = (table: Readonly<Record<string, unknown>>, prefix: string, outer: readonly string[]) => {
     for (const [key, value] of Object.entries(table)) {
       const name = prefix + key;
-      const setting = settingNamed(name);
+      const [setting, own] = [settingNamed(name), ownSettingNamed(name)];
       const meaning = setting ?? foldKey(name).replace(/^protocols$/, 'protocol');
       const place = `${placeOf(...outer, key)}: ${name}`;
       if (seen.has(meaning)) throw new InputError(`${place} is given twice, in two spellings; keep one`);
       seen.add(meaning);
       if (setting) config[setting] = parseInRange(SETTINGS[setting].range, value, place);
-      else if (meaning === 'protocol') choices.protocols = parseProtocols(value, place);
+      else if (own) choices.own.push({ name: own, value, place });
+      else if (meaning === 'protocol') choices.protocols = parseProtocols(value, place, dirname(path));
       else if (meaning === 'seed') choices.seed = Number(parseInRange(SEED_RANGE, value, place));
       else if (meaning === 'schema') {
         if (value !== SCHEMA)

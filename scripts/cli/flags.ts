@@ -1,12 +1,21 @@
 // The flags that mean the same on every command.
 import { Option, type Command } from 'commander';
-import { SETTING_KEYS, SETTINGS, type Config, type Setting } from '../../hw/config.js';
+import { SETTING_KEYS, SETTINGS, type Setting, type SettingKey } from '../../hw/config.js';
 import { formatSize, parseInRange, type ConfigInput } from '../../hw/configure.js';
 import { InputError } from '../../hw/errors.js';
-import { PAPER_PROTOCOLS, PROTOCOL_NAMES, type ProtocolName } from '../../hw/protocols.js';
+import { PAPER_PROTOCOLS } from '../../hw/protocols.js';
 import { quote } from '../../sim/text/quote.js';
 import { WORKLOAD_OPTIONS, type WorkloadOption, type WorkloadSpec } from '../../sim/workloads/options.js';
-import { parseProtocols, readConfigFile, SEED_RANGE } from './config-file.js';
+import {
+  isDeclared,
+  parseOwnSetting,
+  parseProtocols,
+  PROTOCOL_FLAG,
+  SET_FLAG,
+  splitSetting,
+} from '../protocols/choices.js';
+import type { ProtocolReference } from '../protocols/load.js';
+import { readConfigFile, SEED_RANGE, type Choices } from './config-file.js';
 
 const DEFAULT_SEED = 1;
 
@@ -23,10 +32,9 @@ function optionFor({ flag, meaning, range, standard }: Setting): Option {
 /** Adds --protocol, --seed, --config and a flag per setting. A command that omits a setting may define its flag itself. */
 export function addChipFlags(
   command: Command,
-  { omit = [], protocols = true }: { omit?: readonly (keyof Config)[]; protocols?: boolean } = {},
+  { omit = [], protocols = true }: { omit?: readonly SettingKey[]; protocols?: boolean } = {},
 ): Command {
-  if (protocols)
-    command.option('--protocol <list>', `of ${PROTOCOL_NAMES.join(', ')}, with commas between; or all`);
+  if (protocols) command.option(...PROTOCOL_FLAG).option(...SET_FLAG, collect);
   command
     .option('--seed <n>', `the same seed and inputs give the same results (${DEFAULT_SEED})`)
     .option('--config <file>', 'settings in TOML or JSON; a flag overrides the file');
@@ -35,10 +43,10 @@ export function addChipFlags(
 }
 
 export interface ChipChoices {
-  /** Only what the user gave. Pass it to `configure`, or to `configFor` with a workload. */
+  /** Only what the user gave. `inputFor` gives one protocol's part of it. */
   readonly config: ConfigInput;
   /** The paper's, unless `protocolsGiven`. */
-  readonly protocols: readonly ProtocolName[];
+  readonly protocols: readonly ProtocolReference[];
   readonly protocolsGiven: boolean;
   readonly seed: number;
 }
@@ -46,11 +54,11 @@ export interface ChipChoices {
 /** What the flags of `addChipFlags` say, over what the file of --config says. */
 export function chipChoices(
   command: Command,
-  { omit = [] }: { omit?: readonly (keyof Config)[] } = {},
+  { omit = [] }: { omit?: readonly SettingKey[] } = {},
 ): ChipChoices {
   const flags = command.opts<Record<string, string | undefined>>();
-  const file = flags.config === undefined ? { config: {} } : readConfigFile(flags.config);
-  const config: Record<string, unknown> = { ...file.config };
+  const file: Choices = flags.config === undefined ? { config: {}, own: [] } : readConfigFile(flags.config);
+  const config: Record<string, string | number | undefined> = { ...file.config };
   for (const key of SETTING_KEYS.filter((each) => !omit.includes(each))) {
     const { flag, range } = SETTINGS[key];
     const given = flags[optionFor(SETTINGS[key]).attributeName()];
@@ -59,9 +67,18 @@ export function chipChoices(
   const protocols =
     flags.protocol === undefined ? file.protocols : parseProtocols(flags.protocol, '--protocol');
   const seed = flags.seed === undefined ? file.seed : Number(parseInRange(SEED_RANGE, flags.seed, '--seed'));
+  const chosen = protocols ?? PAPER_PROTOCOLS;
+  for (const { name, value, place } of file.own) {
+    const [key, parsed] = parseOwnSetting(name, value, place, [...chosen, ...(file.protocols ?? [])]);
+    if (isDeclared(name, chosen)) config[key] ??= parsed;
+  }
+  for (const [name, value] of (command.opts<{ set?: string[] }>().set ?? []).map(splitSetting)) {
+    const [key, parsed] = parseOwnSetting(name, value, `--set ${name}`, chosen);
+    config[key] = parsed;
+  }
   return {
     config,
-    protocols: protocols ?? PAPER_PROTOCOLS,
+    protocols: chosen,
     protocolsGiven: protocols !== undefined,
     seed: seed ?? DEFAULT_SEED,
   };

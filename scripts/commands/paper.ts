@@ -23,7 +23,7 @@ async function paper(path: string | undefined, command: Command): Promise<void> 
   const { quick = false } = command.opts<{ quick?: boolean }>();
   const list = path === undefined ? kernelStudy(quick) : readStudyFile(path);
   if (path !== undefined) checkList(list, path);
-  if (list.protocols.some((protocol) => !PAPER_PROTOCOLS.includes(protocol)))
+  if (list.protocols.some((protocol) => !PAPER_PROTOCOLS.some((name) => name === protocol)))
     note(`protocols in ${path} has no effect here: the experiments run ${formatList(PAPER_PROTOCOLS)}`);
   if (list.plot) note(`plot in ${path} has no effect here: the page has the paper's figures`);
   await conduct(command, {

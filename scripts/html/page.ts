@@ -1,10 +1,10 @@
 // The frame of every report: one file, which asks for nothing else.
 import { createHash } from 'node:crypto';
-import { SETTING_KEYS, SETTINGS } from '../../hw/config.js';
+import { SETTING_KEYS } from '../../hw/config.js';
 import type { ConfigInput } from '../../hw/configure.js';
 import { shellCommand } from '../cli/shell.js';
 import { VERSION } from '../cli/version.js';
-import { formatSetting } from '../study/results.js';
+import { formatSetting, ownKeysIn, settingName } from '../study/results.js';
 import { Markup, markup, type Content } from './html.js';
 
 const STYLE = `
@@ -75,11 +75,11 @@ export type Fact = readonly [name: string, value: string | number];
 
 /** Each setting with every value that it has in `configs`. */
 export const settingFacts = (configs: readonly ConfigInput[]): Fact[] =>
-  SETTING_KEYS.flatMap((key) => {
+  [...SETTING_KEYS, ...ownKeysIn(configs)].flatMap((key) => {
     const values = new Set(
       configs.flatMap((config) => (config[key] === undefined ? [] : formatSetting(key, config[key]))),
     );
-    return values.size > 0 ? [[SETTINGS[key].flag, [...values].join(', ')] as const] : [];
+    return values.size > 0 ? [[settingName(key), [...values].join(', ')] as const] : [];
   });
 
 export interface Page {

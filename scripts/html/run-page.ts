@@ -17,7 +17,8 @@ import { timeFigure, timelineFigure } from './time-figures.js';
 
 const SIDE_BY_SIDE = ['cycles', 'latency', 'misses', 'flits', 'operations', 'power'] as const;
 const labelOf = ({ protocol }: StoryRun) => protocolLabel(protocol);
-const isTuned = ({ protocol, config }: StoryRun) => PROTOCOLS[protocol as ProtocolName]?.(config).tuned;
+const isTuned = ({ protocol, config, periods }: StoryRun) =>
+  Object.hasOwn(PROTOCOLS, protocol) ? PROTOCOLS[protocol as ProtocolName](config).tuned : periods.length > 1;
 
 function verdictOn(runs: readonly StoryRun[]): string {
   const finished = runs.filter(({ partial }) => !partial).sort((a, b) => a.cycles - b.cycles);

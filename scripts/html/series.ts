@@ -6,8 +6,14 @@ export interface Series {
   readonly colour: string;
 }
 
-const PALETTE = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9'];
-const LABELS: Readonly<Record<string, string>> = { 'rswel-tuned': 'tuned RSWEL' };
+const PALETTE = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#7f7f7f'];
+/** For users' protocols, from Paul Tol's muted scheme. */
+const OWN_PALETTE = ['#332288', '#882255', '#999933', '#117733', '#aa4499', '#44aa99'];
+const LABELS: Readonly<Record<string, string>> = {
+  'rswel-tuned': 'tuned RSWEL',
+  coarse: 'coarse vector',
+  pointers: 'limited pointers',
+};
 
 /** For what is not a protocol, from light to dark. */
 export const SHADES = ['#d3d8e0', '#8a94a6', '#30384a'];
@@ -31,10 +37,20 @@ const CAUSE_COLOURS = [
 export const causeColour = (place: number, count: number): string =>
   place === count - 1 ? SHADES[0] : CAUSE_COLOURS[place % CAUSE_COLOURS.length];
 
-export const protocolLabel = (protocol: string): string => LABELS[protocol] ?? protocol.toUpperCase();
+export const protocolLabel = (protocol: string): string =>
+  Object.hasOwn(LABELS, protocol) ? LABELS[protocol] : protocol.toUpperCase();
 
-/** A protocol's colour follows from its place in the registry, so it is the same on every page. */
+const ownProtocols: string[] = [];
+
+/** A built-in protocol has the same colour on every page. A user's gets the next free one when it is first drawn. */
+function colourOf(protocol: string): string {
+  const place = PROTOCOL_NAMES.findIndex((name) => name === protocol);
+  if (place >= 0) return PALETTE[place];
+  if (!ownProtocols.includes(protocol)) ownProtocols.push(protocol);
+  return OWN_PALETTE[ownProtocols.indexOf(protocol) % OWN_PALETTE.length];
+}
+
 export const protocolSeries = (protocol: string): Series => ({
   label: protocolLabel(protocol),
-  colour: PALETTE[PROTOCOL_NAMES.findIndex((name) => name === protocol) % PALETTE.length],
+  colour: colourOf(protocol),
 });

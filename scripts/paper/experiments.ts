@@ -1,5 +1,5 @@
 // The paper's experiments as the points of a study. Each experiment is a variant.
-import { SETTINGS, type Config } from '../../hw/config.js';
+import { SETTINGS, type SettingKey } from '../../hw/config.js';
 import { InputError } from '../../hw/errors.js';
 import { PAPER_PROTOCOLS, type ProtocolName } from '../../hw/protocols.js';
 import { builtInWorkloads } from '../../sim/workloads/registry.js';
@@ -83,7 +83,7 @@ export function checkList({ workloads, protocols, settings, variants, seeds }: S
 }
 
 /** Rounded to whole cycles, within what the hardware allows. */
-function scaled(settings: Choices, scale: Scale, ...keys: (keyof Config)[]): Choices {
+function scaled(settings: Choices, scale: Scale, ...keys: SettingKey[]): Choices {
   return Object.fromEntries(
     keys.map((key) => {
       const { standard, range } = SETTINGS[key];

@@ -3,7 +3,6 @@ import { copyFileSync, existsSync, mkdirSync, readdirSync, statSync } from 'node
 import { join } from 'node:path';
 import { writeWhole } from '../../gen/write-whole.js';
 import { InputError } from '../../hw/errors.js';
-import type { ProtocolName } from '../../hw/protocols.js';
 import { reading } from '../../sim/text/bytes.js';
 import { textChunks } from '../../sim/text/decode.js';
 import { quote } from '../../sim/text/quote.js';
@@ -52,7 +51,7 @@ function withPoints(listing: Listing, more: readonly ListedPoint[]): Listing {
 
 /** A result that does not say which point it is still has its workload's name and its whole configuration. */
 const pointOf = ({ key, point, run: { workload, protocol, config, seed } }: StoredResult): ListedPoint => ({
-  ...(point ?? { workload, protocol: protocol as ProtocolName, params: {}, settings: config, seed }),
+  ...(point ?? { workload, protocol, params: {}, settings: config, seed }),
   key,
 });
 

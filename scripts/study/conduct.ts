@@ -7,14 +7,13 @@ import { quote } from '../../sim/text/quote.js';
 import { collect, wholeNumber } from '../cli/flags.js';
 import { INTERRUPTED_STATUS, checkOutputFile, checkOutputFolder, note } from '../cli/output.js';
 import { Archive, releaseNamed } from './archive.js';
-import { distinctPoints, plan, shardOf, type PlannedPoint, type Shard } from './plan.js';
+import { distinctPoints, listingOf, plan, shardOf, type PlannedPoint, type Shard } from './plan.js';
 import { runLocally } from './pool.js';
-import type { Release } from './release.js';
 import { damageNotes, report, tellOfOthers, type Presenter } from './report.js';
-import { gatherResults, REPORT_FILES, type Listing } from './results.js';
+import { gatherResults, REPORT_FILES } from './results.js';
 import { parseArraySize, runOnSlurm } from './slurm.js';
 import { ResultStore } from './store.js';
-import { labelOf, MAX_POINTS, type Point } from './study.js';
+import { MAX_POINTS, type Point } from './study.js';
 import { isWithin } from './workload-entry.js';
 
 export const addStudyFlags = (command: Command): Command =>
@@ -104,19 +103,12 @@ export async function conduct(command: Command, study: Conduct): Promise<void> {
   const points = shardOf(distinctPoints(planned), shard ?? { number: 1, count: 1 });
   const isMissing = ({ key }: PlannedPoint) => !store.result(key);
   const missing = points.filter(isMissing);
-  const listingOf = ({ version, design }: Release, listed: readonly PlannedPoint[]): Listing => ({
-    version,
-    design,
-    title: study.title,
-    caveat: study.caveat,
-    points: listed.map((point) => ({ ...labelOf(point), key: point.key })),
-  });
-  const current = listingOf(planned.release, planned.points);
+  const current = listingOf(study, planned.release, planned.points);
   const archive = new Archive(outFolder, store, onDamage);
   // A thousand shards need not each read the last report.
   const { others, superseded } = shard
     ? { others: [], superseded: 0 }
-    : archive.survey(current, (release) => listingOf(release, planned.under(release)));
+    : archive.survey(current, (release) => listingOf(study, release, planned.under(release)));
   const unused = missing.length > 0 ? superseded : 0;
 
   if (flags.reportOnly) {

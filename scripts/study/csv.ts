@@ -4,7 +4,7 @@ import { ARRAY_ACCESSES, CACHES } from '../../hw/cache-energy.js';
 import { SETTING_KEYS } from '../../hw/config.js';
 import { causesOf } from '../text/time.js';
 import { covers, endsOf } from './means.js';
-import { configOf, type PointRecord, type StudyResults } from './results.js';
+import { configOf, ownKeysIn, type PointRecord, type StudyResults } from './results.js';
 import { estimateOver, NO_FINDING, seedGroups, type Figure } from './seeds.js';
 
 const FIGURES: Readonly<Record<string, Figure>> = {
@@ -70,7 +70,11 @@ const paramColumns = (points: readonly PointRecord[]) =>
 const figureColumns = (figures: Readonly<Record<string, Figure>>) =>
   Object.entries(figures).map(([name, figure]): Column => [name, ({ run }) => run && figure(run)]);
 
-const SETTING_COLUMNS = SETTING_KEYS.map((key): Column => [key, (point) => configOf(point)[key]]);
+const settingColumns = (points: readonly PointRecord[]) =>
+  [...SETTING_KEYS, ...ownKeysIn(points.map(configOf))].map((key): Column => [
+    key,
+    (point) => configOf(point)[key],
+  ]);
 
 const releaseColumns = ({ version, design }: StudyResults): Column[] => [
   ['version', () => version],
@@ -94,7 +98,7 @@ export function resultsCsv(results: StudyResults): string {
     ...(['workload', 'protocol', 'variant', 'seed', 'status'] as const).map(field),
     ...paramColumns(points),
     ...figureColumns(FIGURES),
-    ...SETTING_COLUMNS,
+    ...settingColumns(points),
     ...(['failure', 'key'] as const).map(field),
     ...releaseColumns(results),
     ...causes.map(({ name }): Column => [`time.${name}`, ({ run }) => run?.time && (run.time[name] ?? 0)]),
@@ -115,7 +119,7 @@ function findingOf(group: readonly PointRecord[]): string | undefined {
 export function meansCsv(results: StudyResults): string {
   const { points, inputsUnknown } = results;
   const before = [...(['workload', 'protocol', 'variant'] as const).map(field), ...paramColumns(points)];
-  const after = [...SETTING_COLUMNS, ...releaseColumns(results)];
+  const after = [...settingColumns(points), ...releaseColumns(results)];
   const figures = Object.entries(NAMED_FIGURES);
   const head = figures.flatMap(([name]) => [name, `${name}.low`, `${name}.high`]);
   const rows = (inputsUnknown ? points.map((point) => [point]) : seedGroups(points)).map((group) => [

@@ -1,8 +1,8 @@
 // The keys and values of a study file, each with its place for an error message.
 import { InputError } from '../../hw/errors.js';
+import { foldKey } from '../../hw/own-settings.js';
 import { nearest } from '../../sim/text/nearest.js';
 import { quote } from '../../sim/text/quote.js';
-import { foldKey } from '../cli/config-file.js';
 import { isTable, type DataFile } from '../cli/data-file.js';
 
 export interface Field {

@@ -2,13 +2,15 @@
 import { basename } from 'node:path';
 import { contentKey } from '../../gen/cache-folder.js';
 import { CACHE_ENERGY_KEYS } from '../../hw/cache-energy.js';
-import { configure } from '../../hw/configure.js';
+import { configure, inputFor } from '../../hw/configure.js';
 import { InputError } from '../../hw/errors.js';
-import { PROTOCOL_NAMES, PROTOCOLS } from '../../hw/protocols.js';
+import { definitionOf } from '../../hw/protocols.js';
 import { workloadKind } from '../../sim/workloads/open.js';
 import { VERSION } from '../cli/version.js';
+import { openProtocol } from '../protocols/load.js';
 import { designHash, inputsHash, inputsStamp } from './content.js';
 import { LATER_SETTINGS, type Release } from './release.js';
+import type { Listing } from './results.js';
 import type { Origin } from './store.js';
 import { labelOf, type Point, type StudyWorkload } from './study.js';
 
@@ -27,16 +29,19 @@ export interface Plan {
   under(release: Release): PlannedPoint[];
 }
 
-const WITH_PERIOD = PROTOCOL_NAMES.filter((name) => PROTOCOLS[name](configure()).ageing);
-
 /** A default counts the same whether it is written or not, and a protocol without a period ignores it. */
-function chipOf({ protocol, settings }: Point, isTrace: boolean): object {
+function chipOf(point: Point, isTrace: boolean): object {
+  const protocol = openProtocol(point.protocol);
+  const settings = inputFor(point.settings, protocol);
   try {
-    const config = configure(isTrace ? { cores: 2, ...settings } : settings);
-    const usual = configure({
-      ...config,
-      ...Object.fromEntries(CACHE_ENERGY_KEYS.map((key) => [key, undefined])),
-    });
+    const config = configure(isTrace ? { cores: 2, ...settings } : settings, protocol);
+    const usual = configure(
+      {
+        ...config,
+        ...Object.fromEntries(CACHE_ENERGY_KEYS.map((key) => [key, undefined])),
+      },
+      protocol,
+    );
     const later: Record<string, unknown> = {
       ...Object.fromEntries(Object.entries(configure()).filter(([key]) => key in LATER_SETTINGS)),
       ...Object.fromEntries(CACHE_ENERGY_KEYS.map((key) => [key, usual[key]])),
@@ -45,7 +50,7 @@ function chipOf({ protocol, settings }: Point, isTrace: boolean): object {
       // Leaving these out keeps the keys of the first release, by which alone its results can be found.
       ...Object.fromEntries(Object.entries(config).filter(([key, value]) => later[key] !== value)),
       cores: isTrace ? settings.cores : config.cores,
-      period: WITH_PERIOD.includes(protocol) ? config.period : undefined,
+      period: 'period' in definitionOf(protocol).settings ? config.period : undefined,
     };
   } catch (error) {
     // A chip that cannot be built fails its own points only.
@@ -75,7 +80,7 @@ export function plan(points: readonly Point[]): Plan {
         release.design,
         inputs,
         Object.entries(params).sort(),
-        protocol,
+        typeof protocol === 'string' ? protocol : [protocol.name, protocol.hash],
         chip,
         seed,
         maxCycles,
@@ -85,6 +90,18 @@ export function plan(points: readonly Point[]): Plan {
   const release = { version: VERSION, design: designHash() };
   return { release, points: under(release), under };
 }
+
+export const listingOf = (
+  { title, caveat }: Pick<Listing, 'title' | 'caveat'>,
+  { version, design }: Release,
+  points: readonly PlannedPoint[],
+): Listing => ({
+  version,
+  design,
+  title,
+  caveat,
+  points: points.map((point) => ({ ...labelOf(point), key: point.key })),
+});
 
 export function originOf(point: PlannedPoint): Origin {
   const { key, release, workload, maxCycles } = point;

@@ -1,8 +1,8 @@
 // The figures that a study's page draws along each axis. They go by the names of their columns in results.csv.
 import { InputError } from '../../hw/errors.js';
+import { foldKey } from '../../hw/own-settings.js';
 import { nearest } from '../../sim/text/nearest.js';
 import { quote } from '../../sim/text/quote.js';
-import { foldKey } from '../cli/config-file.js';
 import { NAMED_FIGURES } from './csv.js';
 import { listOf, textOf, type Field } from './fields.js';
 import type { Figure } from './seeds.js';

@@ -1,6 +1,8 @@
 // A study's results, gathered from the store: what results.json holds, and what the CSV and the pages are made from.
-import { SETTINGS, type Config } from '../../hw/config.js';
+import { SETTINGS, type Config, type OwnKey } from '../../hw/config.js';
 import { formatSize, type ConfigInput } from '../../hw/configure.js';
+import { isOwnKey } from '../../hw/own-settings.js';
+import { PROTOCOLS } from '../../hw/protocols.js';
 import type { RunResult } from '../../sim/harness/run.js';
 import { withSpeedups } from '../../sim/harness/speedup.js';
 import { SCHEMA } from '../cli/output.js';
@@ -45,7 +47,7 @@ export interface StudyResults extends Listing {
 
 /** Every setting of a point that ran, in whichever release; otherwise those that the study sets. */
 export const configOf = ({ run, settings }: PointRecord): ConfigInput =>
-  run ? { ...LATER_SETTINGS, ...run.config } : settings;
+  run ? { ...settings, ...LATER_SETTINGS, ...run.config } : settings;
 
 function recordOf(point: ListedPoint, store: ResultStore): PointRecord {
   const { workload, protocol, variant, params, settings, seed, key } = point;
@@ -56,7 +58,8 @@ function recordOf(point: ListedPoint, store: ResultStore): PointRecord {
     return { ...inputs, status: failure === undefined ? 'pending' : 'failed', failure };
   }
   // One result may serve points that differ in name, or in a period that the protocol does not have.
-  const period = (settings.period ?? SETTINGS.period.standard) as Config['period'];
+  const usual = Object.hasOwn(PROTOCOLS, protocol) ? SETTINGS.period.standard : result.run.config.period;
+  const period = (settings.period ?? usual) as Config['period'];
   const run = { ...result.run, workload, config: { ...result.run.config, period } };
   return { ...inputs, status: run.partial ? 'partial' : 'done', warnings: result.warnings, run };
 }
@@ -95,8 +98,17 @@ export interface Axis {
   valueAt(point: PointRecord): string | undefined;
 }
 
+export const settingName = (key: keyof Config): string => (isOwnKey(key) ? key : SETTINGS[key].flag);
+
+/** The keys of the settings that only users' protocols declare. */
+export const ownKeysIn = (configs: readonly ConfigInput[]): OwnKey[] => [
+  ...new Set(configs.flatMap((config) => Object.keys(config).filter(isOwnKey))),
+];
+
 export const formatSetting = (key: keyof Config, value: Value): string =>
-  SETTINGS[key].range.kind === 'size' && typeof value === 'number' ? formatSize(value) : String(value);
+  !isOwnKey(key) && SETTINGS[key].range.kind === 'size' && typeof value === 'number'
+    ? formatSize(value)
+    : String(value);
 
 const unitOf = (key: keyof Config) =>
   key === 'period' ? 'cycles' : /Cycles$|Joules$/.exec(key)?.[0].toLowerCase();
@@ -124,7 +136,7 @@ export function axesOf(points: readonly PointRecord[]): Axis[] {
     ...axis('variant', ({ variant }) => variant),
     ...(namesIn('settings') as (keyof Config)[]).flatMap((key) =>
       axis(
-        SETTINGS[key].flag,
+        settingName(key),
         ({ settings }) => (settings[key] === undefined ? undefined : formatSetting(key, settings[key])),
         ({ variant }) => variant,
       ).map((found) => ({ ...found, unit: unitOf(key) })),

@@ -1,5 +1,6 @@
 // What the files in a study's folder must hold before a report can be made from them, whichever release wrote them.
 import { SETTINGS } from '../../hw/config.js';
+import { isOwnKey } from '../../hw/own-settings.js';
 import { quote } from '../../sim/text/quote.js';
 import { isTable, isTooDeep } from '../cli/data-file.js';
 import { departureFrom, numbers, type Shape } from './shape.js';
@@ -71,7 +72,7 @@ const RESULT: Shape = { run: {}, warnings: ['text'], 'version?': 'text', 'design
 
 /** A report gives each setting that varies an axis, so it must know them all. */
 function unknownSetting(settings: unknown, name: string): string | undefined {
-  const key = Object.keys(settings ?? {}).find((each) => !Object.hasOwn(SETTINGS, each));
+  const key = Object.keys(settings ?? {}).find((each) => !Object.hasOwn(SETTINGS, each) && !isOwnKey(each));
   return key === undefined ? undefined : `${name} has the unknown setting ${quote(key)}`;
 }
 

@@ -1,21 +1,17 @@
 // Reads a study from TOML or JSON. Its settings are spelt as in the file of --config, and each may be a list.
-import { basename } from 'node:path';
-import { SETTINGS, type Config, type Range } from '../../hw/config.js';
+import { basename, dirname } from 'node:path';
+import { SETTINGS, type Range, type SettingKey } from '../../hw/config.js';
 import { parseInRange } from '../../hw/configure.js';
 import { InputError } from '../../hw/errors.js';
+import { foldKey } from '../../hw/own-settings.js';
 import { PAPER_PROTOCOLS } from '../../hw/protocols.js';
 import { quote } from '../../sim/text/quote.js';
-import {
-  foldKey,
-  parseProtocols,
-  SEED_RANGE,
-  settingNamed,
-  startsSetting,
-  unknownKey,
-} from '../cli/config-file.js';
+import { ownSettingNamed, SEED_RANGE, settingNamed, startsSetting, unknownKey } from '../cli/config-file.js';
 import { isTable, readDataFile, type DataFile } from '../cli/data-file.js';
 import { SCHEMA } from '../cli/output.js';
 import { formatNumber } from '../cli/table.js';
+import { parseOwnSetting, parseProtocols } from '../protocols/choices.js';
+import type { ProtocolReference } from '../protocols/load.js';
 import { fieldsOf, keepOnce, keyAmong, listOf, nameOf, type Field } from './fields.js';
 import { readPlot } from './plot.js';
 import { checkSize, MAX_POINTS, type Choices, type Study, type Value, type Variant } from './study.js';
@@ -41,14 +37,16 @@ function valuesOf(field: Field, range: Range): Value[] {
   return [...new Set(listOf(field).map((value) => parseInRange(range, value, place)))];
 }
 
-/** Parts a table into the chip's settings and the fields named in `others`. */
+/** Parts a table into its settings and the fields named in `others`. The settings are read once the protocols are known. */
 function readTable<Key extends string>(file: DataFile, table: Omit<Field, 'key'>, others: readonly Key[]) {
   const fields: Partial<Record<Key, Field>> = {};
-  const given: Partial<Record<keyof Config, Field>> = {};
+  const given: Partial<Record<SettingKey, Field>> = {};
+  const own: (readonly [name: string, field: Field])[] = [];
   const read = (field: Field) => {
     const [setting, other] = [settingNamed(field.key), keyAmong(field.key, others)];
     const isGroup = GROUPS.includes(foldKey(field.key));
     if (setting) keepOnce(given, setting, field);
+    else if (ownSettingNamed(field.key)) own.push([ownSettingNamed(field.key)!, field]);
     else if (other) keepOnce(fields, other, field);
     else if (isTable(field.value) && (isGroup || startsSetting(field.key)))
       fieldsOf(file, field, isGroup ? '' : `${field.key}-`).forEach(read);
@@ -57,9 +55,18 @@ function readTable<Key extends string>(file: DataFile, table: Omit<Field, 'key'>
     else throw unknownKey(field.place.slice(0, -field.key.length - 2), field.key, [...others, ...GROUPS]);
   };
   fieldsOf(file, table).forEach(read);
-  const settings: Choices = Object.fromEntries(
-    Object.entries(given).map(([key, field]) => [key, valuesOf(field, SETTINGS[key as keyof Config].range)]),
-  );
+  const settings = (protocols: readonly ProtocolReference[]): Choices =>
+    Object.fromEntries([
+      ...Object.entries(given).map(([key, field]) => [
+        key,
+        valuesOf(field, SETTINGS[key as SettingKey].range),
+      ]),
+      ...own.map(([name, field]) => {
+        const { place } = field;
+        const parsed = listOf(field).map((value) => parseOwnSetting(name, value, place, protocols));
+        return [parsed[0][0], [...new Set(parsed.map(([, value]) => value))]];
+      }),
+    ]);
   return { fields, settings };
 }
 
@@ -72,12 +79,12 @@ function entriesOf(field: Field): unknown[] {
   );
 }
 
-function readVariants(file: DataFile, field: Field): Variant[] {
+function readVariants(file: DataFile, field: Field, protocols: readonly ProtocolReference[]): Variant[] {
   const { place } = field;
   return entriesOf(field).map((value) => {
     const { fields, settings } = readTable(file, { value, place }, ['name']);
     if (!fields.name) throw new InputError(`${place} has an entry with no name: add name = "..."`);
-    return { name: nameOf(fields.name), settings };
+    return { name: nameOf(fields.name), settings: settings(protocols) };
   });
 }
 
@@ -90,8 +97,8 @@ function checkDistinct(field: Field, named: readonly { name?: string }[]): void 
   }
 }
 
-/** Paths in the file start from its folder. Whatever is wrong with it is refused here, before any simulation. */
-export function readStudyFile(path: string): Study {
+/** `overriding` replaces its protocols. Paths in the file start from its folder. Whatever is wrong with it is refused here, before any simulation. */
+export function readStudyFile(path: string, overriding?: readonly ProtocolReference[]): Study {
   const file = readDataFile(path);
   const { fields, settings } = readTable(file, { value: file.data, place: path }, STUDY_KEYS);
   const { title, workloads, protocols, seeds, variants, schema, 'max-cycles': maxCycles } = fields;
@@ -99,13 +106,17 @@ export function readStudyFile(path: string): Study {
     throw new InputError(`${schema.place} is not ${SCHEMA}, the one that this release reads: upgrade swel`);
   if (!workloads) throw new InputError(`${path} names no workloads: add workloads = ["stencil", "my.trace"]`);
   const defaults = Object.fromEntries(DEFAULT_KEYS.map((key) => [key, fields[key]]));
+  const listed = protocols
+    ? parseProtocols(protocols.value, protocols.place, dirname(path))
+    : PAPER_PROTOCOLS;
+  const declaring = [...(overriding ?? []), ...listed];
   const study: Study = {
     title: title ? nameOf(title) : basename(path).replace(/(?<=.)(\.toml|\.json)?(\.gz)?$/i, ''),
     isTitled: title !== undefined,
     workloads: entriesOf(workloads).map((entry) => readWorkload(file, path, workloads, entry, defaults)),
-    protocols: protocols ? parseProtocols(protocols.value, protocols.place) : PAPER_PROTOCOLS,
-    settings,
-    variants: variants ? readVariants(file, variants) : [{ settings: {} }],
+    protocols: overriding ?? listed,
+    settings: settings(declaring),
+    variants: variants ? readVariants(file, variants, declaring) : [{ settings: {} }],
     seeds: seeds ? valuesOf(seeds, SEED_RANGE).map(Number) : [1],
     maxCycles: maxCycles && Number(parseInRange(CYCLES_RANGE, maxCycles.value, maxCycles.place)),
     plot: fields.plot && readPlot(fields.plot),

@@ -1,9 +1,10 @@
 // A study is a list of points: every workload under every protocol, for every combination of the values given.
 import type { ConfigInput } from '../../hw/configure.js';
 import { InputError } from '../../hw/errors.js';
-import type { ProtocolName } from '../../hw/protocols.js';
+import { protocolName } from '../../hw/protocols.js';
 import type { WorkloadSpec } from '../../sim/workloads/open.js';
 import { formatNumber } from '../cli/table.js';
+import type { ProtocolReference } from '../protocols/load.js';
 
 export const MAX_POINTS = 10_000;
 
@@ -32,7 +33,7 @@ export interface Study {
   /** The title is the file's own, and not made from its name. */
   readonly isTitled?: boolean;
   readonly workloads: readonly StudyWorkload[];
-  readonly protocols: readonly ProtocolName[];
+  readonly protocols: readonly ProtocolReference[];
   readonly settings: Choices;
   /** A variant's settings override the study's. */
   readonly variants: readonly Variant[];
@@ -46,7 +47,7 @@ export interface Study {
 export interface Point {
   readonly workload: StudyWorkload;
   readonly params: Readonly<Record<string, Value>>;
-  readonly protocol: ProtocolName;
+  readonly protocol: ProtocolReference;
   readonly variant?: string;
   readonly settings: ConfigInput;
   readonly seed: number;
@@ -56,7 +57,7 @@ export interface Point {
 /** What the results call a point. */
 export interface PointLabel {
   readonly workload: string;
-  readonly protocol: ProtocolName;
+  readonly protocol: string;
   readonly variant?: string;
   readonly params: Readonly<Record<string, Value>>;
   /** Those that the study sets. The run's `config` has all. */
@@ -66,7 +67,7 @@ export interface PointLabel {
 
 export const labelOf = ({ workload, protocol, variant, params, settings, seed }: Point): PointLabel => ({
   workload: workload.name,
-  protocol,
+  protocol: protocolName(protocol),
   variant,
   params,
   settings,

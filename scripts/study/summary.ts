@@ -1,5 +1,5 @@
 // A study's results in a few lines.
-import { PROTOCOL_NAMES, type ProtocolName } from '../../hw/protocols.js';
+import { PROTOCOL_NAMES } from '../../hw/protocols.js';
 import type { RunResult } from '../../sim/harness/run.js';
 import { formatNumber, formatTable, plainText } from '../cli/table.js';
 import { covers, estimateOf } from './means.js';
@@ -17,8 +17,11 @@ export const workloadsOf = (points: readonly PointRecord[]): string[] => [
   ...new Set(points.map(({ workload }) => workload)),
 ];
 
-export const protocolsOf = (points: readonly Pick<PointRecord, 'protocol'>[]): ProtocolName[] =>
-  PROTOCOL_NAMES.filter((name) => points.some(({ protocol }) => protocol === name));
+/** The built-in ones in their usual order, and then the user's. */
+export function protocolsOf(points: readonly Pick<PointRecord, 'protocol'>[]): string[] {
+  const present = new Set(points.map(({ protocol }) => protocol));
+  return [...new Set([...PROTOCOL_NAMES.filter((name) => present.has(name)), ...present])];
+}
 
 export const pointsWith = (
   points: readonly PointRecord[],

@@ -1,9 +1,11 @@
 // One point of a study, as a worker thread simulates and saves it.
+import { inputFor } from '../../hw/configure.js';
 import { CheckFailure, InputError } from '../../hw/errors.js';
 import { runWorkload } from '../../sim/harness/run.js';
 import { quote } from '../../sim/text/quote.js';
 import { openWorkload, workloadKind } from '../../sim/workloads/open.js';
 import { failureOf } from '../cli/failure.js';
+import { openProtocol } from '../protocols/load.js';
 import { inputsStamp } from './content.js';
 import { originOf, type PlannedPoint } from './plan.js';
 import { ProgramFolder } from './program-folder.js';
@@ -25,7 +27,7 @@ const forStudies = (warning: string) =>
   );
 
 async function simulate({ point, outFolder, scratchFolder }: Task): Promise<PointResult> {
-  const { workload, params, protocol, settings, seed, maxCycles } = point;
+  const { workload, params, settings, seed, maxCycles } = point;
   const store = new ResultStore(outFolder);
   // Another process may have done it since this one began.
   const done = store.result(point.key);
@@ -35,10 +37,11 @@ async function simulate({ point, outFolder, scratchFolder }: Task): Promise<Poin
   const isProgram = workloadKind(workload.spec.source) === 'program';
   const folder = isProgram ? new ProgramFolder(workload, scratchFolder, warn) : undefined;
   try {
+    const protocol = openProtocol(point.protocol);
     const opened = await openWorkload({ ...workload.spec, params, ...folder?.options });
     const run = runWorkload(opened, {
       protocol,
-      config: settings,
+      config: inputFor(settings, protocol),
       seed,
       maxCycles,
       warn,

@@ -1,7 +1,7 @@
 // Cosimulation and the test bench for the chip, with its harness round it.
 import type { Files } from '../../gen/verilog/emit.js';
 import type { Config } from '../../hw/config.js';
-import type { ProtocolName } from '../../hw/protocols.js';
+import { protocolName, type ProtocolChoice } from '../../hw/protocols.js';
 import { Engine } from '../engine/engine.js';
 import type { Simulator } from '../engine/simulator.js';
 import { configFor, designFor } from '../harness/design.js';
@@ -13,7 +13,7 @@ import type { Validity } from './recorder.js';
 import { recordTestbench } from './testbench.js';
 
 export interface ChipCosimOptions extends Omit<RunOptions, 'simulator' | 'chip'> {
-  readonly protocol: ProtocolName;
+  readonly protocol: ProtocolChoice;
   /** Starts Verilator's registers and SRAMs from random bits, drawn from the seed. */
   readonly randomPowerUp?: boolean;
   readonly build?: BuildOptions;
@@ -21,7 +21,7 @@ export interface ChipCosimOptions extends Omit<RunOptions, 'simulator' | 'chip'>
 
 export interface CosimRun {
   readonly workload: string;
-  readonly protocol: ProtocolName;
+  readonly protocol: string;
   readonly config: Config;
   readonly seed: number;
   readonly randomPowerUp: boolean;
@@ -51,7 +51,7 @@ const recordedRun = (workload: Workload, options: RunOptions, record: (engine: S
 
 export async function cosimulateChip(workload: Workload, options: ChipCosimOptions): Promise<CosimRun> {
   const { protocol, seed = 1, randomPowerUp = false } = options;
-  const config = configFor(workload, options.config);
+  const config = configFor(workload, options.config, protocol);
   const model = await buildModel(designFor(config, protocol).chip, { shareCode: true, ...options.build });
   let result: RunResult | undefined;
   let engine: Simulator;
@@ -70,7 +70,7 @@ export async function cosimulateChip(workload: Workload, options: ChipCosimOptio
   const reachedEnd = verdict.stateValues > 0;
   return {
     workload: workload.name,
-    protocol,
+    protocol: protocolName(protocol),
     config,
     seed,
     randomPowerUp,

@@ -3,8 +3,9 @@ import { buildChip, type Chip } from '../../hw/chip.js';
 import { MAX_CORES, type Config } from '../../hw/config.js';
 import { configure, type ConfigInput } from '../../hw/configure.js';
 import { InputError } from '../../hw/errors.js';
-import type { Protocol } from '../../hw/protocol.js';
-import { PROTOCOL_NAMES, PROTOCOLS, type ProtocolName } from '../../hw/protocols.js';
+import type { Protocol, ProtocolDefinition } from '../../hw/protocol.js';
+import { definitionOf, protocolFor, type ProtocolChoice } from '../../hw/protocols.js';
+import { shapesTheChip } from './own-config.js';
 import type { Workload } from './workload.js';
 
 export interface Design {
@@ -14,22 +15,21 @@ export interface Design {
 
 const KEPT = 8;
 const recent = new Map<string, Design>();
-/** Settings that the harness applies, and that leave the netlist as it is. */
-const OUTSIDE_THE_CHIP = /^(period|dram.*|clockGhz|.*EnergyJoules)$/;
+/** Two definitions may have one name. */
+const serials = new WeakMap<ProtocolDefinition, number>();
+let nextSerial = 0;
 
 /** The result is shared. To change a design, make your own with `buildChip`. */
-export function designFor(config: Config, name: ProtocolName): Design {
-  if (!Object.hasOwn(PROTOCOLS, name))
-    throw new InputError(
-      `there is no protocol ${JSON.stringify(name)}: choose from ${PROTOCOL_NAMES.join(', ')}`,
-    );
+export function designFor(config: Config, choice: ProtocolChoice): Design {
+  const definition = definitionOf(choice);
+  if (!serials.has(definition)) serials.set(definition, nextSerial++);
   const key = JSON.stringify([
-    name,
-    Object.entries(config).filter(([setting]) => !OUTSIDE_THE_CHIP.test(setting)),
+    serials.get(definition),
+    Object.entries(config).filter(([setting]) => shapesTheChip(setting)),
   ]);
   let design = recent.get(key);
   if (!design) {
-    const protocol = PROTOCOLS[name](config);
+    const protocol = protocolFor(config, definition);
     design = { protocol, chip: buildChip(config, protocol) };
   }
   recent.delete(key);
@@ -42,12 +42,13 @@ export function designFor(config: Config, name: ProtocolName): Design {
 export function configFor(
   { name, cores }: Pick<Workload, 'name' | 'cores'>,
   input: ConfigInput = {},
+  protocol?: ProtocolChoice,
 ): Config {
-  if (cores === undefined) return configure(input);
+  if (cores === undefined) return configure(input, protocol);
   if (cores > MAX_CORES)
     throw new InputError(`${name} needs ${cores} cores, and the largest chip has ${MAX_CORES}`);
   const smallest = Math.max(2, 2 ** Math.ceil(Math.log2(cores)));
-  const config = configure({ ...input, cores: input.cores ?? smallest });
+  const config = configure({ ...input, cores: input.cores ?? smallest }, protocol);
   if (config.cores < cores)
     throw new InputError(`${name} needs ${cores} cores: give --cores ${smallest} or more`);
   return config;

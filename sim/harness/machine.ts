@@ -1,4 +1,5 @@
 // The chip with its cores and memory round it, running one workload.
+import type { Chip } from '../../hw/chip.js';
 import { INFINITE_PERIOD, type Config } from '../../hw/config.js';
 import { CheckFailure } from '../../hw/errors.js';
 import type { Definition } from '../../hw/hdl/netlist.js';
@@ -61,6 +62,7 @@ const HOUSEKEEPING_CYCLES = 4096;
 
 export class Machine {
   readonly protocol: Protocol;
+  readonly chip: Chip;
   readonly simulator: Simulator;
   readonly pages: PageTable;
   readonly causes: CauseTable;
@@ -92,6 +94,7 @@ export class Machine {
     private readonly options: MachineOptions,
   ) {
     this.protocol = protocol;
+    this.chip = chip;
     this.causes = new CauseTable(protocol);
     const memory = new Memory(new Arena(Engine.roomFor(chip)));
     const warned = new Set<string>();

@@ -4,7 +4,7 @@ import type { Config } from '../../hw/config.js';
 import type { ConfigInput } from '../../hw/configure.js';
 import { CheckFailure, InputError } from '../../hw/errors.js';
 import type { Protocol } from '../../hw/protocol.js';
-import type { ProtocolName } from '../../hw/protocols.js';
+import { isBuilt, protocolName, type ProtocolChoice } from '../../hw/protocols.js';
 import { AssertionFailure } from '../engine/simulator.js';
 import { configFor, designFor } from './design.js';
 import { Machine, type MachineOptions } from './machine.js';
@@ -14,8 +14,8 @@ import { statisticsOf, type Statistics } from './statistics.js';
 import type { Workload } from './workload.js';
 
 export interface RunOptions extends MachineOptions {
-  /** A name from the registry, or a protocol of your own, which brings its configuration with it. */
-  readonly protocol: ProtocolName | Protocol;
+  /** A built-in name, a definition, or a protocol object of your own, which brings its configuration with it. */
+  readonly protocol: ProtocolChoice | Protocol;
   /** For a protocol of your own, it may differ from that only in settings that leave the chip as it is. */
   readonly config?: ConfigInput;
   /** The chip to run, if it was built from that protocol of your own already. */
@@ -39,18 +39,18 @@ export interface RunResult extends Statistics {
 export function runWorkload(workload: Workload & MeasureOptions, options: RunOptions): RunResult {
   const { protocol, seed = 1, warmUp = workload.warmUp, profile = workload.profile } = options;
   if (!protocol) throw new InputError("no protocol is given: name one, as in protocol: 'mesi'");
-  if (options.chip && typeof protocol === 'string')
+  if (options.chip && !isBuilt(protocol))
     throw new InputError(
-      `the option chip is for a protocol of your own, and ${protocol} is built in: leave it out`,
+      `the option chip is for a protocol of your own made for one chip, and ${protocolName(protocol)} is not: leave it out`,
     );
-  const config = configFor(
-    workload,
-    typeof protocol === 'string' ? options.config : configOfOwn(protocol, options.config),
-  );
-  const design =
-    typeof protocol === 'string'
-      ? designFor(config, protocol)
-      : { protocol, chip: options.chip ?? buildChip(config, protocol) };
+  const config = isBuilt(protocol)
+    ? configOfOwn(protocol, options.config)
+    : configFor(workload, options.config, protocol);
+  // This refuses a protocol object that was made for too few cores.
+  if (isBuilt(protocol)) configFor(workload, { cores: config.cores });
+  const design = isBuilt(protocol)
+    ? { protocol, chip: options.chip ?? buildChip(config, protocol) }
+    : designFor(config, protocol);
   const machine = new Machine(workload, config, design, { ...options, seed, warmUp, profile });
   try {
     const finished = machine.run();

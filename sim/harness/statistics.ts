@@ -1,10 +1,14 @@
 // A run's figures, from the RTL's event counters and from what the cores saw at its ports.
-import { ARRAY_ACCESSES, type CacheName } from '../../hw/cache-energy.js';
+import type { CacheName } from '../../hw/cache-energy.js';
+import type { FETCH_COUNTS } from '../../hw/cache/l1-instruction.js';
+import type { L1Count } from '../../hw/cache/probes.js';
 import type { Causes } from '../../hw/causes.js';
 import type { Config } from '../../hw/config.js';
+import type { CounterProbe } from '../../hw/hdl/index.js';
 import { DIRECTIONS, neighbour } from '../../hw/noc/mesh.js';
 import type { MessageKind } from '../../hw/noc/message.js';
 import { ROUTER_PORTS } from '../../hw/noc/router.js';
+import type { TileProbes } from '../../hw/tile.js';
 import type { BanishedStatistics } from './banishments.js';
 import { energyStatistics, type ArrayCounts, type EnergyStatistics } from './energy.js';
 import type { LatencyStatistics } from './latency.js';
@@ -14,23 +18,7 @@ import type { SharingCounts } from './sharing.js';
 import { timeSoFar, type Time } from './time.js';
 import type { TimelineStatistics } from './timeline.js';
 
-const DATA_COUNTS = [
-  'loads',
-  'stores',
-  'loadMisses',
-  'storeMisses',
-  'invalidations',
-  'evictions',
-  'forwardedLoads',
-  'storeConditionals',
-  'storeConditionalFailures',
-] as const;
-const FETCH_COUNTS = ['fetches', 'fetchMisses'] as const;
-
-export type CoreStatistics = Record<
-  (typeof DATA_COUNTS)[number] | (typeof FETCH_COUNTS)[number] | 'instructions',
-  number
->;
+export type CoreStatistics = Record<L1Count | (typeof FETCH_COUNTS)[number] | 'instructions', number>;
 
 /** docs/reference/metrics.md defines each. */
 export interface Statistics extends BanishedStatistics, EnergyStatistics {
@@ -73,20 +61,24 @@ export interface Statistics extends BanishedStatistics, EnergyStatistics {
 const sum = (values: readonly number[]) => values.reduce((total, value) => total + value, 0);
 const ratio = (part: number, whole: number) => (whole === 0 ? 0 : part / whole);
 
-/** A counter that a protocol does not have reads as zero. */
+/** What the RTL has counted since the region began. */
 class Counters {
   readonly tiles: number[];
   private readonly values;
   private readonly atStart;
+  private readonly probes;
 
-  constructor({ simulator, config, start }: Machine) {
+  constructor({ simulator, config, start, chip }: Machine) {
     this.atStart = start.counters;
     this.values = simulator.counters();
+    this.probes = chip.ports.probes.tiles;
     this.tiles = Array.from({ length: config.cores }, (_, tile) => tile);
   }
 
   get(path: string): number {
-    return (this.values.get(path) ?? 0) - (this.atStart.get(path) ?? 0);
+    const value = this.values.get(path);
+    if (value === undefined) throw new RangeError(`the chip has no counter ${path}`);
+    return value - (this.atStart.get(path) ?? 0);
   }
 
   ofTile(tile: number, path: string): number {
@@ -95,6 +87,17 @@ class Counters {
 
   total(path: string): number {
     return sum(this.tiles.map((tile) => this.ofTile(tile, path)));
+  }
+
+  /** Each of one unit's counters, summed over some tiles. */
+  summed<Name extends string>(
+    unit: (tile: TileProbes) => Readonly<Record<Name, CounterProbe>>,
+    tiles = this.tiles,
+  ): Record<Name, number> {
+    const units = tiles.map((tile) => unit(this.probes[tile]));
+    const names = Object.keys(units[0]) as Name[];
+    const totals = names.map((name) => [name, sum(units.map((each) => this.get(each[name].path)))]);
+    return Object.fromEntries(totals) as Record<Name, number>;
   }
 }
 
@@ -119,19 +122,15 @@ function networkStatistics(counters: Counters, { config, protocol, cycles }: Mac
   return { load, linkFlits, meanFlitsInFlight: ratio(flitCycles, cycles), routerFlits, links };
 }
 
-function arrayCounts(counters: Counters, controller: string): ArrayCounts {
-  const counts = ARRAY_ACCESSES.map((access) => [`${access}s`, counters.total(`${controller}.${access}s`)]);
-  return Object.fromEntries(counts) as ArrayCounts;
-}
-
 export function statisticsOf(machine: Machine): Statistics {
   const { protocol, cycles } = machine;
   const counters = new Counters(machine);
-  const cores = counters.tiles.map((tile) => {
-    const from = (cache: string) => (name: string) => [name, counters.ofTile(tile, `${cache}.${name}`)];
-    const counts = Object.fromEntries([...DATA_COUNTS.map(from('l1d')), ...FETCH_COUNTS.map(from('l1i'))]);
-    return { ...counts, instructions: machine.cores[tile]?.instructions ?? 0 } as CoreStatistics;
-  });
+  const cores = counters.tiles.map((tile): CoreStatistics => ({
+    ...counters.summed(({ l1d }) => l1d.counters, [tile]),
+    ...counters.summed(({ l1i }) => l1i.counters, [tile]),
+    instructions: machine.cores[tile]?.instructions ?? 0,
+  }));
+  const banks = counters.summed(({ bank }) => bank.counters);
   const overCores = (...names: (keyof CoreStatistics)[]) =>
     sum(cores.flatMap((core) => names.map((name) => core[name])));
   const [instructions, misses, evictions] = [
@@ -144,19 +143,21 @@ export function statisticsOf(machine: Machine): Statistics {
     Object.fromEntries(
       protocol.format.kindsWhere(test).map((kind) => [kind, counters.total(`network.sent${kind}`)]),
     );
-  const broadcasts = counters.total('bank.banishingBroadcasts');
+  const broadcasts = banks.banishingBroadcasts;
   const hasBus = machine.simulator.top.instances.some(({ name }) => name === 'bus');
   const byKind = {
     ...sent(({ counts }) => counts === 'coherenceOperations'),
-    ...(hasBus ? { Broadcast: broadcasts + counters.total('bank.writeBroadcasts') } : {}),
+    ...(hasBus ? { Broadcast: broadcasts + banks.writeBroadcasts } : {}),
   };
   const network = networkStatistics(counters, machine);
-  const [transmissions, busyCycles] = [counters.get('bus.broadcasts'), counters.get('bus.busyCycles')];
+  const [transmissions, busyCycles] = hasBus
+    ? [counters.get('bus.broadcasts'), counters.get('bus.busyCycles')]
+    : [0, 0];
   const bus = { transmissions, busyCycles, utilisation: ratio(busyCycles, cycles) };
   const arrays = {
-    l1: arrayCounts(counters, 'l1d'),
-    l1i: arrayCounts(counters, 'l1i'),
-    l2: arrayCounts(counters, 'bank'),
+    l1: counters.summed(({ l1d }) => l1d.arrays.counters),
+    l1i: counters.summed(({ l1i }) => l1i.arrays.counters),
+    l2: counters.summed(({ bank }) => bank.arrays.counters),
   };
   const { locations, references } = machine.pages.sharingProfile();
 
@@ -167,9 +168,9 @@ export function statisticsOf(machine: Machine): Statistics {
     causes: protocol.causes,
     timeline: machine.timeline.statistics(),
     broadcasts,
-    banishments: counters.total('bank.banishments'),
-    backInvalidations: counters.total('bank.backInvalidations'),
-    reconstitutions: counters.total('bank.reconstitutions'),
+    banishments: banks.banishments,
+    backInvalidations: banks.backInvalidations,
+    reconstitutions: banks.reconstitutions,
     writeThroughs: sum(Object.values(sent(({ counts }) => counts === 'writeThroughs'))),
     cores,
     l1: {
@@ -180,9 +181,9 @@ export function statisticsOf(machine: Machine): Statistics {
       evictionsPerKiloInstruction: ratio(1000 * evictions, instructions),
     },
     l2: {
-      requests: counters.total('bank.requests'),
-      dramReads: counters.total('bank.dramReads'),
-      dramWrites: counters.total('bank.dramWrites'),
+      requests: banks.requests,
+      dramReads: banks.dramReads,
+      dramWrites: banks.dramWrites,
     },
     latency: machine.loop.latencies(),
     network,

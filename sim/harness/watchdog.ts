@@ -1,12 +1,15 @@
 // Ends a run in which an access never finishes or an LR/SC loop never succeeds, and says where it is stuck.
-import { LINE_ADDRESS_BITS } from '../../hw/cache/operations.js';
+import type { L1Probes, SlotProbes } from '../../hw/cache/probes.js';
+import type { Chip } from '../../hw/chip.js';
 import type { Config } from '../../hw/config.js';
 import { CheckFailure } from '../../hw/errors.js';
+import type { Probe } from '../../hw/hdl/index.js';
 import { meshShape } from '../../hw/noc/mesh.js';
 import type { Protocol } from '../../hw/protocol.js';
 import type { Simulator } from '../engine/simulator.js';
 import { describeStep, type Core } from './core.js';
 import type { PageTable } from './page-table.js';
+import { probeReader, type ProbeReader } from './probes.js';
 
 /** Several times the longest honest wait: every other core served first, each through DRAM, the bus and the mesh. */
 export function watchdogCyclesFor(config: Config): number {
@@ -45,41 +48,34 @@ export function livelockReports(
   };
 }
 
-const count = (length: number) => Array.from({ length }, (_, i) => i);
-
-function describeL1(simulator: Simulator, protocol: Protocol, core: number): string {
-  const peek = (name: string) => Number(simulator.peek(`tile${core}.l1d.${name}`));
-  const stateIn = (place: string) => Object.keys(protocol.l1.table.states)[peek(`${place}_state`)];
-  const evictions = count(protocol.format.config.l1EvictionSlots)
-    .filter((i) => peek(`eviction${i}_valid`))
-    .map((i) => `, with line 0x${peek(`eviction${i}_line`).toString(16)} ${stateIn(`eviction${i}`)}`);
-  const misses = count(protocol.format.config.storeBufferEntries > 0 ? 2 : 1)
-    .filter((lane) => peek(`miss${lane}_valid`))
-    .map((lane) => stateIn(`miss${lane}`));
+function describeL1(read: ProbeReader, { l1 }: Protocol, probes: L1Probes): string {
+  const stateOf = ({ state }: { state: Probe }) => Object.keys(l1.table.states)[read.number(state)];
+  const inUse = ({ valid }: { valid: Probe }) => read.has(valid, 0);
+  const evictions = probes.evictions
+    .filter(inUse)
+    .map((slot) => `, with line 0x${read.bits(slot.line).toString(16)} ${stateOf(slot)}`);
+  const misses = probes.misses.filter(inUse).map(stateOf);
   return `its L1 ${misses.length > 0 ? `is in state ${misses.join(' and ')}` : 'has no miss'}${evictions.join('')}`;
 }
 
-function describeBank(simulator: Simulator, protocol: Protocol, bank: number): string {
-  const { config, header, kind } = protocol.format;
-  const path = `tile${bank}.bank.slots_`;
-  const has = (mask: string, slot: number) => (simulator.peek(path + mask) >> BigInt(slot)) & 1n;
-  const slots = count(config.l2RequestSlots)
-    .filter((slot) => has('used', slot))
-    .map((slot) => {
-      let request = simulator.peekMemory(`${path}requests`, slot);
-      const [source, code, line] = [header.source, header.kind, LINE_ADDRESS_BITS].map((width) => {
-        const field = Number(BigInt.asUintN(width, request));
-        request >>= BigInt(width);
-        return field;
-      });
-      const state = has('locked', slot)
-        ? `in state ${Object.keys(protocol.bank.table.states)[Number(simulator.peek(`${path}state${slot}`))]}`
-        : has('asleep', slot)
-          ? 'asleep'
-          : 'ready';
-      return `core ${source}'s ${kind.names[code]} for line 0x${line.toString(16)} ${state}`;
+function describeSlots(read: ProbeReader, protocol: Protocol, probes: SlotProbes): string {
+  const { header, kind } = protocol.format;
+  const slots = probes.slots.flatMap((own, slot) => {
+    if (!read.has(probes.used, slot)) return [];
+    let request = read.entry(probes.requests, slot);
+    const [source, code, line] = [header.source, header.kind, header.line].map((width) => {
+      const field = Number(BigInt.asUintN(width, request));
+      request >>= BigInt(width);
+      return field;
     });
-  return `bank ${bank} has ${slots.join(', ') || 'no request'}`;
+    const state = read.has(probes.locked, slot)
+      ? `in state ${Object.keys(protocol.bank.table.states)[read.number(own.state)]}`
+      : read.has(probes.asleep, slot)
+        ? 'asleep'
+        : 'ready';
+    return `core ${source}'s ${kind.names[code]} for line 0x${line.toString(16)} ${state}`;
+  });
+  return slots.join(', ') || 'no request';
 }
 
 /** What a core has in flight: each with its line, and the cycle since which nothing else has held it up. */
@@ -98,20 +94,22 @@ export function checkProgress(
   machine: {
     simulator: Simulator;
     protocol: Protocol;
+    chip: Chip;
     pages: PageTable;
     cores: readonly Core[];
     now: number;
   },
   limitCycles: number,
 ): void {
-  const { simulator, protocol, pages, cores, now } = machine;
+  const { simulator, protocol, chip, pages, cores, now } = machine;
   for (const core of cores) {
     const stuck = waitsOf(core).find(([, , since]) => now - since > limitCycles);
     if (!stuck) continue;
     const [what, line, since] = stuck;
+    const [read, { tiles }, bank] = [probeReader(simulator), chip.ports.probes, pages.bankOfLine(line)];
     const states = [
-      describeL1(simulator, protocol, core.number),
-      describeBank(simulator, protocol, pages.bankOfLine(line)),
+      describeL1(read, protocol, tiles[core.number].l1d),
+      `bank ${bank} has ${describeSlots(read, protocol, tiles[bank].bank.slots)}`,
     ];
     throw new CheckFailure(
       `stuck at cycle ${now}: ${what} (line 0x${line.toString(16)}) has waited since cycle ${since}; ${states.join('; ')}`,

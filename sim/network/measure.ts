@@ -1,5 +1,5 @@
 // Latency against load, measured open loop: a source creates messages whether or not the mesh takes them.
-import type { Config } from '../../hw/config.js';
+import type { ChipConfig, Config } from '../../hw/config.js';
 import { hopsBetween } from '../../hw/noc/mesh.js';
 import { messageFormat, type MessageFormat } from '../../hw/noc/message.js';
 import { Engine } from '../engine/engine.js';
@@ -50,7 +50,7 @@ export interface NetworkDocument extends Traffic {
   readonly curves: readonly Curve[];
 }
 
-function idleLatency(config: Config, { source, destination, flits }: Message): number {
+function idleLatency(config: ChipConfig, { source, destination, flits }: Message): number {
   const hops = hopsBetween(config.cores, source, destination);
   return (hops + 1) * config.routerLatencyCycles + hops * config.linkLatencyCycles + flits + 1;
 }

@@ -1,6 +1,5 @@
 // Writes down a line's story from the RTL's reports.
 import { LINE_BYTES, PAGE_BYTES } from '../../hw/cache/operations.js';
-import { hasFourHops } from '../../hw/mesi/variants.js';
 import type { Inbox } from '../../hw/noc/message.js';
 import type { Machine } from '../harness/machine.js';
 import { PAGE_LINES } from '../harness/page-table.js';
@@ -11,17 +10,18 @@ import type { Story, StoryEvent, StoryRequest, StoryRun } from './story.js';
 
 type Fields = Readonly<Record<string, number>>;
 type Message = Extract<StoryEvent, { type: 'message' }>;
-type Listener = (fields: Fields, tile: number, machine: Machine) => void;
+type Listener = (fields: Fields, tile: number, machine: Machine, prefix: string) => void;
 
-/** Who sends to each inbox, and whose it is. */
-const ENDS: Readonly<Record<Inbox, readonly [sender: string, receiver: string]>> = {
-  request: ['L1', 'bank'],
-  return: ['L1', 'bank'],
-  forward: ['bank', 'L1'],
-  answer: ['bank', 'L1'],
-  ack: ['bank', 'L1'],
-  tally: ['L1', 'L1'],
-  instruction: ['bank', 'L1i'],
+/** By the names of a tile's instances. */
+const UNITS: Readonly<Record<string, string>> = { l1d: 'L1', l1i: 'L1i', bank: 'bank' };
+const RECEIVERS: Readonly<Record<Inbox, string>> = {
+  request: 'bank',
+  return: 'bank',
+  forward: 'L1',
+  answer: 'L1',
+  ack: 'L1',
+  tally: 'L1',
+  instruction: 'L1i',
 };
 
 /** Messages of one route arrive in the order in which they left. */
@@ -32,8 +32,8 @@ class Recorder {
   private warmingUp = false;
   private omitted?: { events: number; fromCycle: number };
   private readonly inFlight = new Map<string, Message[]>();
-  /** The cores whose request an L1 is to answer, in the bank's place. */
-  private readonly forwarded = new Set<number>();
+  /** A header names the tile that sent it, but not which of its controllers did. The last to post that kind is it. */
+  private readonly senders = new Map<string, string>();
   private line = { address: '', page: -1, index: -1, symbol: undefined as string | undefined };
 
   constructor(private readonly request: StoryRequest) {}
@@ -60,13 +60,18 @@ class Recorder {
       if (fields.line % PAGE_LINES !== index || machine.pages.frameOfLine(fields.line)?.virtualPage !== page)
         return;
       this.warmingUp = machine.warmingUp;
-      listener(fields, Number(/\d+/.exec(prefix)?.[0]), machine);
+      listener(fields, Number(/\d+/.exec(prefix)?.[0]), machine, prefix);
     };
     return {
       l1Transition: ofLine((fields, tile, machine) => this.changed(fields, `L1 ${tile}`, 'l1', machine)),
       bankTransition: ofLine((fields, tile, machine) =>
         this.changed(fields, `bank ${tile}`, 'bank', machine),
       ),
+      posted: ofLine(({ kind, destination }, tile, _, prefix) => {
+        const sender = UNITS[prefix.split('.')[1]];
+        for (const key of [`${tile} ${kind}`, `${tile} ${kind} ${destination}`])
+          this.senders.set(key, sender);
+      }),
       messageSent: ofLine((fields, tile, machine) => this.sent(fields, tile, machine)),
       messageArrived: ofLine((fields, _, { cycles }) => {
         const message = this.inFlight.get(routeOf(fields))?.shift();
@@ -109,19 +114,13 @@ class Recorder {
     });
   }
 
-  private sent(fields: Fields, tile: number, { protocol: { name, format }, cycles }: Machine): void {
+  private sent(fields: Fields, tile: number, { protocol: { format }, cycles }: Machine): void {
     const kind = format.kind.names[fields.kind];
-    const { inbox } = format.kinds[kind];
-    // A header names the tile that sent it, but not whether its L1 or its bank did.
-    const ownerAnswers = !(name === 'mesi' && hasFourHops(format.config));
-    if (ownerAnswers && kind.startsWith('Forward')) this.forwarded.add(fields.source);
-    const [usual, receiver] = ENDS[inbox];
+    const receiver = RECEIVERS[format.kinds[kind].inbox];
+    // A multicast is posted once, for no destination in particular.
     const sender =
-      kind === 'Fetch'
-        ? 'L1i'
-        : inbox === 'answer' && this.forwarded.delete(fields.destination)
-          ? 'L1'
-          : usual;
+      this.senders.get(`${tile} ${fields.kind} ${fields.destination}`) ??
+      this.senders.get(`${tile} ${fields.kind}`);
     const message: Message = {
       cycle: cycles - 1,
       type: 'message',

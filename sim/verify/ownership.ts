@@ -1,5 +1,5 @@
 // The invariants of one line across the L1s: one token at most, and a writer is alone.
-import { perform } from '../../hw/cache/l1-pipeline.js';
+import { perform } from '../../hw/cache/l1.js';
 import type { L1StateInfo } from '../../hw/cache/l1-states.js';
 import type { TableView } from '../../hw/cache/table.js';
 
@@ -10,9 +10,9 @@ export class Ownership {
 
   constructor({ states, transitions }: TableView) {
     this.names = Object.keys(states);
-    this.roles = Object.entries<L1StateInfo>(states).map(([name, { holds }]) => ({
+    this.roles = Object.entries<L1StateInfo>(states).map(([name, { holds, owns }]) => ({
       holds: holds !== undefined,
-      token: holds?.token === 1,
+      token: owns === true,
       writes: transitions.some(
         ({ state, event, actions }) => state === name && event === 'Store' && actions.includes(perform),
       ),

@@ -57,10 +57,10 @@ export function tileOf(prefix: string): number {
   return tile;
 }
 
-export function monitors({ config, design: { protocol } }: Bench, tallies: Tallies): Watchers {
+export function monitors({ config, design: { protocol, chip } }: Bench, tallies: Tallies): Watchers {
   const ownership = new Ownership(protocol.l1.table);
   const absent = Object.keys(protocol.bank.table.states).indexOf('Absent');
-  const snoop = Object.keys(protocol.l1.table.events).indexOf('Snoop');
+  const snoop = chip.ports.probes.tiles[0].l1d.snooped?.event;
   /** The line that each L1 has been sent and has not handled. */
   const snoops = new Array<number>(config.cores).fill(-1);
   const lines = new Map<number, Uint8Array>();

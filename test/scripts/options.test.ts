@@ -4,11 +4,12 @@ import { join } from 'node:path';
 import { Command } from 'commander';
 import ts from 'typescript';
 import { describe, expect, test, vi } from 'vitest';
-import { compareStorage } from '../../gen/storage/compare.js';
+import { countStorage } from '../../gen/storage/count.js';
 import { SETTING_KEYS, SETTINGS } from '../../hw/config.js';
 import { buildChip as buildAnyChip } from '../../hw/chip.js';
+import { definitionOf } from '../../hw/protocols.js';
 import { addWorkloadFlags, workloadChoices } from '../../scripts/cli/flags.js';
-import { HEEDED_BY } from '../../scripts/cli/idle.js';
+import { heeds } from '../../scripts/cli/idle.js';
 import { COUNTED } from '../../scripts/commands/storage/command.js';
 import { OPTIONS_OF } from '../../scripts/library-checks.js';
 import * as library from '../../scripts/library.js';
@@ -137,13 +138,12 @@ describe.each(WORKLOAD_OPTIONS)('--$flag', ({ flag, field, kinds, flagOnly }) =>
 
 describe('a setting', () => {
   test.each(PROTOCOL_NAMES)(
-    "of the chip is read by %s's hardware, unless it is listed for other protocols",
+    "of the chip is read by %s's hardware, unless it is for other protocols",
     (protocol) => {
       const read = new Set();
-      buildAnyChip(watched(configure({ ...SMALL, storeBufferEntries: 1 }), read), protocol);
-      const heeded = SETTING_KEYS.filter(
-        (key) => shapesTheChip(key) && (HEEDED_BY[key]?.includes(protocol) ?? true),
-      );
+      const config = watched(configure({ ...SMALL, storeBufferEntries: 1 }), read);
+      buildAnyChip(config, definitionOf(protocol).build(config));
+      const heeded = SETTING_KEYS.filter((key) => shapesTheChip(key) && heeds(protocol, key));
       expect(SETTING_KEYS.filter((key) => read.has(key))).toEqual(heeded);
     },
   );
@@ -176,7 +176,7 @@ describe('a setting', () => {
   test('changes the count of bits if swel storage does not call it idle', () => {
     const counts = (input) => {
       const config = configure({ ...configure({ storeBufferEntries: 1 }), ...input });
-      return JSON.stringify(compareStorage(config, PROTOCOL_NAMES, [config.cores]).designs);
+      return JSON.stringify(PROTOCOL_NAMES.map((protocol) => countStorage(config, protocol)));
     };
     const usual = counts({});
     expect(SETTING_KEYS.filter((key) => counts({ [key]: otherValue(key) }) !== usual)).toEqual(COUNTED);
@@ -258,14 +258,15 @@ describe('a command', () => {
     ],
     sweep: () => [[study('protocols = "mesi"\nperiod = [1, 2]'), ...reportOnly()], ['period']],
     paper: () => [[study('protocols = "all"'), '--quick', ...reportOnly()], ['protocols']],
+    network: () => [['--json', scratchFolder()], []],
     workloads: () => [[], []],
     doctor: () => [['--json', scratchFolder()], []],
   };
 
-  test('has a case here, but for verify, which has tests of its own', () => {
+  test('has a case here, but for those with subcommands, which have tests of their own', () => {
     const source = readFileSync(new URL('../../scripts/swel.ts', import.meta.url), 'utf8');
     const files = [...source.matchAll(/\(\) => import\('\.\/commands\/(.*)\.js'\)/g)].map(([, file]) => file);
-    expect(files.sort()).toEqual([...Object.keys(CASES), 'verify/command'].sort());
+    expect(files.sort()).toEqual([...Object.keys(CASES), 'verify/command', 'new'].sort());
   });
 
   test.each(Object.keys(CASES))('%s reads every flag, and names those that have no effect', async (file) => {

@@ -1,13 +1,11 @@
 // The manual against the product.
-import { existsSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import * as language from '../../hw/hdl/index.js';
 import { FIGURES, manualPages, PARTS, regenerated } from '../../tools/manual/pages.js';
 import * as library from '../../scripts/library.js';
-import { spawnSync } from '../support/children.js';
-import { scratchFolder } from '../support/scratch-files.js';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 const read = (page) => readFileSync(join(root, page), 'utf8');
@@ -32,23 +30,7 @@ test('a stale part is replaced, the text around it is kept, and an unknown part 
   expect(() => regenerated(page('setings', ''))).toThrow('no part of the manual is called setings');
 });
 
-const examples = [...read('docs/guides/library.md').matchAll(/```js\n(.*?)```\n\n```text\n(.*?)```/gs)];
-
-test.each(examples.map(([, code, output], i) => [i + 1, code, output]))(
-  'example %i of the library prints what the page says',
-  (_, code, output) => {
-    const cwd = scratchFolder({ 'example.mjs': code });
-    mkdirSync(join(cwd, 'node_modules'));
-    symlinkSync(root, join(cwd, 'node_modules/swel'));
-    expect(spawnSync(process.execPath, ['example.mjs'], { cwd, encoding: 'utf8' })).toMatchObject({
-      stderr: '',
-      stdout: output,
-    });
-  },
-);
-
-test('every example has its output, and every export is in the manual', () => {
-  expect(examples).toHaveLength(read('docs/guides/library.md').split('```js').length - 1);
+test('every export is in the manual', () => {
   const missingFrom = (page, exports) =>
     Object.keys(exports).filter((name) => !new RegExp(`[\`.]${name}\\b`).test(read(page)));
   expect([

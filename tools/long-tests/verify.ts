@@ -1,7 +1,7 @@
 // The long verification campaign: stress, litmus tests and searches of every protocol, and every seeded fault.
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { configure } from '../../hw/configure.js';
-import { PROTOCOL_NAMES, PROTOCOLS, type ProtocolName } from '../../hw/protocols.js';
+import { definitionOf, PROTOCOL_NAMES, PROTOCOLS, type ProtocolName } from '../../hw/protocols.js';
 import { Coverage } from '../../sim/verify/coverage.js';
 import { explore, STANDARD_SET_UP, type SetUp } from '../../sim/verify/explore/explore.js';
 import { FAULTS } from '../../sim/verify/faults/catalogue.js';
@@ -54,7 +54,8 @@ const SEARCHES: readonly (SetUp & { maxStates: number })[] = [
 ];
 
 function searchesFor(protocol: ProtocolName): typeof SEARCHES {
-  const { tuned, canWriteThrough } = PROTOCOLS[protocol](configure({}));
+  const { tuned } = PROTOCOLS[protocol](configure({}));
+  const canWriteThrough = 'writePolicy' in definitionOf(protocol).settings;
   // A tuner lies outside the controllers, which are those of the untuned protocol.
   if (tuned) return SEARCHES.slice(0, 1);
   return SEARCHES.filter(({ config }) => canWriteThrough || !config?.writePolicy);

@@ -8,7 +8,7 @@ import { PROTOCOL_NAMES, type ProtocolName } from '../../hw/protocols.js';
 import { formatNumber, formatPercent } from '../../scripts/cli/table.js';
 import { protocolLabel } from '../../scripts/html/series.js';
 import { markdownTable } from './markdown.js';
-import { measured, swelJson, withCommits } from './measured.js';
+import { measured, protocolsIn, swelJson, withCommits } from './measured.js';
 
 const CORES = [4, 16, 64];
 
@@ -122,8 +122,11 @@ function areaTable(): string {
   );
 }
 
+/** The columns of the tables that compare the parts of one chip. */
+const columns = () => protocolsIn([gatesOf('--cores 16')]);
+
 const byProtocol = (head: readonly string[], rows: readonly (readonly string[])[]) =>
-  markdownTable([...head, ...PROTOCOL_NAMES.map(protocolLabel)], rows);
+  markdownTable([...head, ...columns().map(protocolLabel)], rows);
 
 /** A row for each of `figures`, under one label. */
 const rowsOf = <Figures>(
@@ -134,7 +137,7 @@ const rowsOf = <Figures>(
   Object.entries(figures).map(([name, figure], i) => [
     i === 0 ? label : '',
     name,
-    ...PROTOCOL_NAMES.map((protocol) => figure(chip[protocol])),
+    ...columns().map((protocol) => (chip[protocol] ? figure(chip[protocol]) : '')),
   ]);
 
 function unitTable(): string {
@@ -146,7 +149,7 @@ function unitTable(): string {
     ([name, instances]) => [
       name,
       String(instances),
-      ...PROTOCOL_NAMES.map((protocol) => {
+      ...columns().map((protocol) => {
         const unit = chip[protocol].units.find((each) => each.name === name);
         return unit ? `${formatNumber(unit.gateEquivalents)} (${unit.logicDepth})` : '';
       }),

@@ -1,9 +1,17 @@
 // Tables from the training set's cold runs: each protocol's mean, what the store buffer gains, and HSWEL's speed.
 import { protocolLabel } from '../../scripts/html/series.js';
-import { protocolsOf } from '../../scripts/study/summary.js';
 import { markdownTable } from './markdown.js';
 import { TRAINING_SET } from './programs.js';
-import { formatRatio, ratioOf, rivalsIn, runsOf, speedupIn, trainingSetRows, type Column } from './ratios.js';
+import {
+  protocolsIn,
+  formatRatio,
+  ratioOf,
+  rivalsIn,
+  runsOf,
+  speedupIn,
+  trainingSetRows,
+  type Column,
+} from './ratios.js';
 import { provenance, readRecorded } from './recorded.js';
 
 export function coldTable(): string {
@@ -15,7 +23,7 @@ export function coldTable(): string {
 
 export function bufferTable(): string {
   const cold = readRecorded('cold');
-  const protocols = protocolsOf(cold.points.filter(({ variant }) => variant === 'buffer'));
+  const protocols = protocolsIn(cold.points.filter(({ variant }) => variant === 'buffer'));
   const gains = protocols.map(
     (protocol): Column =>
       (programs) =>

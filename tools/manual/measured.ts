@@ -1,6 +1,7 @@
 // Figures that a command of this project prints. They take minutes, so they are kept in docs/data by their command line.
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
+import { PROTOCOL_NAMES, type ProtocolName } from '../../hw/protocols.js';
 import { formatList } from '../../scripts/cli/table.js';
 
 const PATH = 'docs/data/measured.json';
@@ -53,6 +54,10 @@ export function measured<Figures>(name: string, measure: () => Figures | undefin
   commitsInPart.add(all()[name].commit);
   return all()[name].figures as Figures;
 }
+
+/** The protocols that every one of these measurements has. One that is newer than they are gets no column. */
+export const protocolsIn = (measurements: readonly object[]): ProtocolName[] =>
+  PROTOCOL_NAMES.filter((name) => measurements.every((each) => name in each));
 
 /** Call once every page has been made. */
 export const dropUnusedMeasurements = (): void => save([...used]);

@@ -51,6 +51,7 @@ export const FIGURES: Readonly<Record<string, () => string>> = {
 
 export const manualPages = (): string[] => [
   'README.md',
+  'examples/moesi/README.md',
   ...readdirSync('docs', { recursive: true, encoding: 'utf8' }).flatMap((name) =>
     name.endsWith('.md') ? `docs/${name}` : [],
   ),

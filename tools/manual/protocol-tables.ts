@@ -3,7 +3,7 @@ import { actionNames, type TableView, type Transition } from '../../hw/cache/tab
 import { configure } from '../../hw/configure.js';
 import { INBOXES } from '../../hw/noc/message.js';
 import type { Protocol } from '../../hw/protocol.js';
-import { PAPER_PROTOCOLS, PROTOCOL_NAMES, PROTOCOLS } from '../../hw/protocols.js';
+import { PROTOCOL_NAMES, PROTOCOLS } from '../../hw/protocols.js';
 import { markdownTable } from './markdown.js';
 
 function grouped<T>(items: readonly T[], keyOf: (item: T) => string): T[][] {
@@ -85,14 +85,10 @@ export function protocolTables(): string {
     ...differences('SWEL with a store buffer under TSO', PROTOCOLS.swel(tso), swel),
     ...whole('MESI', mesi),
     ...differences('MESI with a store buffer under TSO', PROTOCOLS.mesi(tso), mesi),
-    ...PROTOCOL_NAMES.filter((name) => !PAPER_PROTOCOLS.includes(name)).flatMap((name) => [
-      ...whole(name.toUpperCase(), PROTOCOLS[name](config)),
-      ...differences(
-        `${name.toUpperCase()} with a store buffer under TSO`,
-        PROTOCOLS[name](tso),
-        PROTOCOLS[name](config),
-      ),
-    ]),
+    ...differences('The coarse vector', PROTOCOLS.coarse(config), mesi),
+    ...differences('Limited pointers', PROTOCOLS.pointers(config), mesi),
+    ...whole('HSWEL', PROTOCOLS.hswel(config)),
+    ...differences('HSWEL with a store buffer under TSO', PROTOCOLS.hswel(tso), PROTOCOLS.hswel(config)),
   ].join('\n\n');
 }
 

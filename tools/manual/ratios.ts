@@ -1,16 +1,18 @@
 // Comparisons between recorded runs, each with its interval over the seeds.
-import type { ProtocolName } from '../../hw/protocols.js';
+import { PROTOCOL_NAMES, type ProtocolName } from '../../hw/protocols.js';
 import { formatNumber } from '../../scripts/cli/table.js';
 import { covers, mean, type Estimate } from '../../scripts/study/means.js';
 import { estimateOver } from '../../scripts/study/seeds.js';
-import { protocolsOf } from '../../scripts/study/summary.js';
 import { TRAINING_SET } from './programs.js';
 import type { Recorded, RecordedPoint } from './recorded.js';
 
 export type Runs = readonly RecordedPoint[];
 
+export const protocolsIn = (points: Runs): ProtocolName[] =>
+  PROTOCOL_NAMES.filter((name) => points.some(({ protocol }) => protocol === name));
+
 export const rivalsIn = (study: Recorded): ProtocolName[] =>
-  protocolsOf(study.points).filter((name) => name !== 'mesi');
+  protocolsIn(study.points).filter((name) => name !== 'mesi');
 
 export const runsOf = ({ points }: Recorded, protocol: string, variant?: string): Runs =>
   points.filter((point) => point.protocol === protocol && point.variant === variant);

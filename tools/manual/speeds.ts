@@ -4,11 +4,10 @@ import { configure } from '../../hw/configure.js';
 import { formatNumber } from '../../scripts/cli/table.js';
 import { valuesOf } from '../../scripts/html/error-bars.js';
 import { protocolLabel, protocolSeries } from '../../scripts/html/series.js';
-import { protocolsOf } from '../../scripts/study/summary.js';
 import { areaAgainstMesi } from './area-tables.js';
 import { markdownTable } from './markdown.js';
 import { ALL_PROGRAMS, TEST_SET, TRAINING_SET } from './programs.js';
-import { formatRatio, millionCycles, ratioOf, rivalsIn, runsOf, speedupIn } from './ratios.js';
+import { protocolsIn, formatRatio, millionCycles, ratioOf, rivalsIn, runsOf, speedupIn } from './ratios.js';
 import { provenance, readRecorded } from './recorded.js';
 import { speedupSvg } from './svg.js';
 
@@ -46,7 +45,7 @@ export function speedFigure(): string {
 
 export function headlineFigure(): string {
   const suites = readRecorded('suites');
-  const protocols = protocolsOf(suites.points);
+  const protocols = protocolsIn(suites.points);
   const values = protocols.map((protocol) => speedupIn(suites, protocol, ALL_PROGRAMS).mean);
   return speedupSvg({
     title: `Speed against MESI: the mean of ${ALL_PROGRAMS.length} programs on 16 cores`,
@@ -57,7 +56,7 @@ export function headlineFigure(): string {
 
 export function headlineTable(): string {
   const suites = readRecorded('suites');
-  const rows = protocolsOf(suites.points).map((protocol) => {
+  const rows = protocolsIn(suites.points).map((protocol) => {
     const speed = (programs: readonly string[]) => speedupIn(suites, protocol, programs).mean;
     const ranked = ALL_PROGRAMS.toSorted((a, b) => speed([a]) - speed([b]));
     const extremes = [ranked[0], ranked[ranked.length - 1]].map((name) =>

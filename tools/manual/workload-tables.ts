@@ -2,15 +2,12 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { PROTOCOL_NAMES } from '../../hw/protocols.js';
 import { formatNumber, formatPercent } from '../../scripts/cli/table.js';
 import { protocolLabel } from '../../scripts/html/series.js';
 import type { RunResult } from '../../sim/harness/run.js';
 import { builtInWorkloads } from '../../sim/workloads/registry.js';
 import { markdownTable } from './markdown.js';
-import { measured, swelJson, withCommits } from './measured.js';
-
-const RIVALS = PROTOCOL_NAMES.filter((name) => name !== 'mesi');
+import { measured, protocolsIn, swelJson, withCommits } from './measured.js';
 
 const runsOf = (args: readonly string[]) =>
   (swelJson([...args, '--jobs', '1']) as { runs: RunResult[] }).runs;
@@ -29,19 +26,18 @@ function figuresOf(workload: string, protocols = 'all') {
 
 /** Each case is a label, and a workload with its flags. */
 const speedupTable = (heading: string, cases: readonly (readonly [string, string])[]) =>
-  withCommits(() =>
-    markdownTable(
-      [heading, 'MESI, cycles', ...RIVALS.map(protocolLabel)],
-      cases.map(([label, workload]) => {
-        const runs = figuresOf(workload);
-        return [
-          label,
-          formatNumber(runs.mesi.cycles),
-          ...RIVALS.map((name) => formatNumber(runs[name].speedupOverMesi!, 2)),
-        ];
-      }),
-    ),
-  );
+  withCommits(() => {
+    const figures = cases.map(([, workload]) => figuresOf(workload));
+    const others = protocolsIn(figures).filter((name) => name !== 'mesi');
+    return markdownTable(
+      [heading, 'MESI, cycles', ...others.map(protocolLabel)],
+      figures.map((runs, i) => [
+        cases[i][0],
+        formatNumber(runs.mesi.cycles),
+        ...others.map((name) => formatNumber(runs[name].speedupOverMesi!, 2)),
+      ]),
+    );
+  });
 
 const withFlags = (workload: string, ...flags: string[]) =>
   speedupTable('flags', [

@@ -4,8 +4,9 @@ import { openLibrary } from '../../../gen/area/liberty.js';
 import { rememberedArea } from '../../../gen/area/remembered.js';
 import { DEFAULT_BIT_CELL_GATES } from '../../../gen/area/sram-area.js';
 import { DEFAULT_TILE_MILLIMETRES } from '../../../gen/area/wires.js';
-import { configure, parseInRange } from '../../../hw/configure.js';
+import { configureAll, parseInRange } from '../../../hw/configure.js';
 import { InputError } from '../../../hw/errors.js';
+import { protocolName } from '../../../hw/protocols.js';
 import { shapesTheChip } from '../../../sim/harness/own-config.js';
 import { quote } from '../../../sim/text/quote.js';
 import { addChipFlags, addExample, chipChoices, collect } from '../../cli/flags.js';
@@ -20,6 +21,8 @@ import {
   writeJson,
 } from '../../cli/output.js';
 import { ProgressLine } from '../../cli/progress.js';
+import { protocolFiles } from '../../protocols/choices.js';
+import { openProtocol } from '../../protocols/load.js';
 import { summariseArea } from './summary.js';
 import { libertyFiles } from './liberty-files.js';
 import { readMacroFile } from './macro-file.js';
@@ -48,7 +51,8 @@ const real = (flag: string, value: string | undefined, min: number, max: number)
 async function area(command: Command): Promise<void> {
   const flags = command.opts<Flags>();
   const { config: given, protocols } = chipChoices(command);
-  const config = configure(given);
+  const [choices, names] = [protocols.map(openProtocol), protocols.map(protocolName)];
+  configureAll(given, choices);
   const bitCellSquareMicrometres = real('--sram-cell-area', flags.sramCellArea, 0.001, 10_000);
   const arrayEfficiency = real('--sram-efficiency', flags.sramEfficiency, 0.01, 1);
   const tileMillimetres = real('--tile-side', flags.tileSide, 0.01, 100);
@@ -64,7 +68,7 @@ async function area(command: Command): Promise<void> {
     flags.target === undefined
       ? undefined
       : (parseInRange({ kind: 'choice', choices: TARGETS }, flags.target, '--target') as FpgaTarget);
-  const inputs = [flags.config, flags.sramMacros, ...(flags.liberty ?? [])];
+  const inputs = [flags.config, flags.sramMacros, ...(flags.liberty ?? []), ...protocolFiles(protocols)];
   checkOutputFile('--json', flags.json, inputs);
   checkHtmlFile(flags, inputs);
   if (flags.keep !== undefined) checkOutputFolder('--keep', flags.keep);
@@ -79,7 +83,7 @@ async function area(command: Command): Promise<void> {
   const library = flags.liberty && (await openLibrary(libertyFiles(flags.liberty), flags.dontUse));
   for (const pattern of library?.idlePatterns ?? []) note(`--dont-use ${quote(pattern)} matches no cell`);
   const line = new ProgressLine();
-  const document = await rememberedArea(config, protocols, {
+  const document = await rememberedArea(given, choices, {
     library,
     target,
     bitCellSquareMicrometres,
@@ -89,7 +93,7 @@ async function area(command: Command): Promise<void> {
     keepFolder: flags.keep,
     onSynthesis: (protocol, unit) =>
       line.update(
-        `synthesizing the ${unit} of ${protocol} (${protocols.indexOf(protocol) + 1} of ${protocols.length})`,
+        `synthesizing the ${unit} of ${protocol} (${names.indexOf(protocol) + 1} of ${protocols.length})`,
       ),
   }).finally(() => line.stop());
   if (macros && !document.designs.some(({ arrays }) => arrays.some((array) => array.macros)))

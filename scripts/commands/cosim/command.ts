@@ -7,6 +7,7 @@ import { addChipFlags, addExample, addWorkloadFlags, chipChoices, workloadChoice
 import { noteIdleFlag, noteIdleSettings } from '../../cli/idle.js';
 import { checkOutputFile, print, STANDARD_OUTPUT, writeJson } from '../../cli/output.js';
 import { formatNumber, formatTable } from '../../cli/table.js';
+import { protocolFiles } from '../../protocols/choices.js';
 import type { CosimOrder } from './worker.js';
 import { compare, conclude } from '../run/pool.js';
 
@@ -27,7 +28,7 @@ async function cosim(command: Command): Promise<void> {
   const { config, protocols, seed } = chipChoices(command);
   const { spec, maxCycles } = workloadChoices(command);
   const isProgram = workloadKind(spec.source) === 'program';
-  checkOutputFile('--json', flags.json, [spec.source, flags.config]);
+  checkOutputFile('--json', flags.json, [spec.source, flags.config, ...protocolFiles(protocols)]);
   const noFigures = 'cosim only compares signals; use swel run';
   noteIdleFlag(command, '--profile', noFigures);
   noteIdleSettings(command, { config, protocols }, (key) => key.endsWith('EnergyJoules') && noFigures);

@@ -1,4 +1,5 @@
 // The worker of `swel cosim`.
+import { protocolName } from '../../../hw/protocols.js';
 import { cosimulateChip, type CosimRun } from '../../../sim/cosim/chip.js';
 import { carryOut, tell, type Job, type Order, type Outcome } from '../run/job.js';
 
@@ -12,7 +13,8 @@ export default (job: Job & CosimOrder): Promise<Outcome<CosimRun>> =>
   carryOut<CosimRun>(job, async (workload, options) => {
     const building = new AbortController();
     const poll = setInterval(() => options.interrupted() && building.abort(), POLL_MS);
-    const onBuild = () => tell({ protocol: job.protocol, status: { text: 'is being built by Verilator' } });
+    const onBuild = () =>
+      tell({ protocol: protocolName(job.protocol), status: { text: 'is being built by Verilator' } });
     try {
       return await cosimulateChip(workload, {
         ...options,

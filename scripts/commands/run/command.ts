@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { extname, resolve } from 'node:path';
-import { configure } from '../../../hw/configure.js';
+import { configureAll } from '../../../hw/configure.js';
 import { InputError } from '../../../hw/errors.js';
+import { protocolName } from '../../../hw/protocols.js';
 import { withSpeedups } from '../../../sim/harness/speedup.js';
 import type { StoryRequest, StoryRun } from '../../../sim/story/story.js';
 import { workloadKind } from '../../../sim/workloads/open.js';
@@ -17,6 +18,8 @@ import { checkHtmlFile, HTML_FLAG, writeHtml } from '../../cli/html-flag.js';
 import { noteIdleSettings } from '../../cli/idle.js';
 import { checkOutputFile, note, print, STANDARD_OUTPUT, writeJson } from '../../cli/output.js';
 import { MAX_THREADS } from '../../cli/workers.js';
+import { protocolFiles } from '../../protocols/choices.js';
+import { openProtocol } from '../../protocols/load.js';
 import { compare, conclude } from './pool.js';
 import type { RunOrder } from './worker.js';
 
@@ -60,9 +63,9 @@ async function run(command: Command): Promise<void> {
   const story = storyRequest(flags);
   const kind = workloadKind(spec.source);
   // A trace may yet choose a smaller chip than the default.
-  configure(kind === 'trace' ? { cores: 2, ...config } : config);
-  const inputs = [spec.source, flags.config];
-  const waveforms = vcdPaths(flags.vcd, protocols);
+  configureAll(kind === 'trace' ? { cores: 2, ...config } : config, protocols.map(openProtocol));
+  const inputs = [spec.source, flags.config, ...protocolFiles(protocols)];
+  const waveforms = vcdPaths(flags.vcd, protocols.map(protocolName));
   checkOutputFile('--json', flags.json, inputs);
   checkHtmlFile(flags, inputs);
   for (const path of waveforms.flatMap((each) => each ?? [])) {

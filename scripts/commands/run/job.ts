@@ -1,19 +1,20 @@
 // One protocol's part of a comparison, as a worker thread sees it.
 import { isatty } from 'node:tty';
 import { parentPort } from 'node:worker_threads';
-import type { ConfigInput } from '../../../hw/configure.js';
-import type { ProtocolName } from '../../../hw/protocols.js';
+import { inputFor, type ConfigInput } from '../../../hw/configure.js';
+import { protocolName, type ProtocolChoice } from '../../../hw/protocols.js';
 import type { RunOptions } from '../../../sim/harness/run.js';
 import type { Workload } from '../../../sim/harness/workload.js';
 import { printOnHost, type Print } from '../../../sim/riscv/host/output.js';
 import { openWorkload, workloadKind, type WorkloadSpec } from '../../../sim/workloads/open.js';
 import { failureOf, type Failure } from '../../cli/failure.js';
 import { printPastProgress } from '../../cli/progress.js';
+import { openProtocol, type ProtocolReference } from '../../protocols/load.js';
 
 /** What a command asks for. */
 export interface Order {
   readonly spec: WorkloadSpec;
-  readonly protocol: ProtocolName;
+  readonly protocol: ProtocolReference;
   readonly config: ConfigInput;
   readonly seed: number;
   readonly maxCycles?: number;
@@ -37,7 +38,7 @@ export interface Outcome<Run> {
 }
 
 export type Status = { readonly text: string; readonly fraction?: number };
-export type News = { readonly protocol: ProtocolName } & ({ warning: string } | { status: Status });
+export type News = { readonly protocol: string } & ({ warning: string } | { status: Status });
 
 const STATUS_INTERVAL_MS = 200;
 
@@ -59,19 +60,20 @@ async function workloadOf({ spec, outputTaken, lastLine }: Job): Promise<Workloa
   return lastTrace.workload;
 }
 
-export type JobOptions = RunOptions & { readonly protocol: ProtocolName; interrupted(): boolean };
+export type JobOptions = RunOptions & { readonly protocol: ProtocolChoice; interrupted(): boolean };
 
 /** Opens the job's workload for `work`, which may give no run if it was interrupted. */
 export async function carryOut<Run>(
   job: Job,
   work: (workload: Workload, options: JobOptions) => Run | Promise<Run | undefined>,
 ): Promise<Outcome<Run>> {
-  const { protocol, config, seed, maxCycles, showOutput } = job;
+  const { seed, maxCycles, showOutput } = job;
+  const [choice, protocol] = [openProtocol(job.protocol), protocolName(job.protocol)];
   const warnings: string[] = [];
   let toldAt = 0;
   const options: JobOptions = {
-    protocol,
-    config,
+    protocol: choice,
+    config: inputFor(job.config, choice),
     seed,
     maxCycles,
     showOutput,

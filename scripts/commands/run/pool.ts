@@ -2,7 +2,7 @@
 import { availableParallelism } from 'node:os';
 import type { Piscina } from 'piscina';
 import { InputError } from '../../../hw/errors.js';
-import type { ProtocolName } from '../../../hw/protocols.js';
+import { protocolName } from '../../../hw/protocols.js';
 import { workloadKind } from '../../../sim/workloads/open.js';
 import { INTERRUPTED_STATUS, note } from '../../cli/output.js';
 import { ProgressLine } from '../../cli/progress.js';
@@ -19,11 +19,11 @@ export interface Comparison<Run> {
 const REDRAW_MS = 250;
 
 /** Shows the jobs' warnings once each, and their progress on one line. */
-class NewsDesk {
+class JobMonitor {
   readonly line = new ProgressLine();
   private readonly warned = new Set<string>();
-  private readonly running = new Map<ProtocolName, Status>();
-  private readonly ended = new Set<ProtocolName>();
+  private readonly running = new Map<string, Status>();
+  private readonly ended = new Set<string>();
   private readonly timer = setInterval(() => this.redraw(), REDRAW_MS);
 
   constructor(private readonly jobs: number) {}
@@ -33,7 +33,7 @@ class NewsDesk {
     else if (!this.ended.has(news.protocol)) this.running.set(news.protocol, news.status);
   }
 
-  end(protocol: ProtocolName, warnings: readonly string[]): void {
+  end(protocol: string, warnings: readonly string[]): void {
     for (const warning of warnings) this.warn(warning);
     this.running.delete(protocol);
     this.ended.add(protocol);
@@ -62,11 +62,14 @@ class NewsDesk {
 }
 
 function failuresOf(orders: readonly Order[], outcomes: readonly Outcome<unknown>[]): string[] {
-  const protocols = new Map<string, ProtocolName[]>();
+  const protocols = new Map<string, string[]>();
   outcomes.forEach(({ failure }, i) => {
     if (failure?.badInput) throw new InputError(failure.message);
     if (failure)
-      protocols.set(failure.message, [...(protocols.get(failure.message) ?? []), orders[i].protocol]);
+      protocols.set(failure.message, [
+        ...(protocols.get(failure.message) ?? []),
+        protocolName(orders[i].protocol),
+      ]);
   });
   return [...protocols].map(([failure, names]) => `under ${names.join(', ')}: ${failure}`);
 }
@@ -90,18 +93,18 @@ export async function compare<Run>(
     Atomics.store(stop, 0, 1);
   };
   process.once('SIGINT', interrupt);
-  const desk = new NewsDesk(orders.length);
+  const monitor = new JobMonitor(orders.length);
   const size = Math.min(threads, orders.length);
   const runAll = (pool: Piscina<Job, Outcome<Run>>) => {
-    pool.on('message', (news: News) => desk.hear(news));
-    const shared = { stop, lastLine: desk.line.lastLine };
+    pool.on('message', (news: News) => monitor.hear(news));
+    const shared = { stop, lastLine: monitor.line.lastLine };
     const outcomes: Outcome<Run>[] = [];
     const waiting = orders.entries();
     const takeTurns = async () => {
       for (const [i, order] of waiting) {
         const job = { ...order, ...shared, spec: { ...order.spec, host }, showOutput: i === 0 };
         const outcome = (outcomes[i] = await pool.run(job));
-        desk.end(order.protocol, outcome.warnings);
+        monitor.end(protocolName(order.protocol), outcome.warnings);
         if (outcome.failure?.badInput) Atomics.store(stop, 0, 1);
       }
     };
@@ -117,7 +120,7 @@ export async function compare<Run>(
       interrupted,
     };
   } finally {
-    desk.close();
+    monitor.close();
     process.off('SIGINT', interrupt);
     if (host) programs?.commitFiles(host);
   }

@@ -1,11 +1,13 @@
 import type { Command } from 'commander';
 import { compareStorage, MAX_STORAGE_CORES } from '../../../gen/storage/compare.js';
-import { SETTINGS, type Config } from '../../../hw/config.js';
-import { configure, parseInRange } from '../../../hw/configure.js';
+import { SETTINGS, type SettingKey } from '../../../hw/config.js';
+import { parseInRange } from '../../../hw/configure.js';
 import { addChipFlags, addExample, chipChoices } from '../../cli/flags.js';
 import { checkHtmlFile, HTML_FLAG, writeHtml } from '../../cli/html-flag.js';
 import { noteIdleFlag, noteIdleSettings } from '../../cli/idle.js';
 import { checkOutputFile, print, STANDARD_OUTPUT, writeJson } from '../../cli/output.js';
+import { protocolFiles } from '../../protocols/choices.js';
+import { openProtocol } from '../../protocols/load.js';
 import { summariseStorage } from './summary.js';
 
 const OWN_FLAGS = { omit: ['cores'] } as const;
@@ -18,7 +20,7 @@ function parseCores(list: string): number[] {
 }
 
 /** The settings on which a count of bits can depend. */
-export const COUNTED: readonly (keyof Config)[] = [
+export const COUNTED: readonly SettingKey[] = [
   'cores',
   'l1SizeBytes',
   'l1Ways',
@@ -29,23 +31,27 @@ export const COUNTED: readonly (keyof Config)[] = [
   'l2Ways',
   'writePolicy',
   'stampBits',
+  'sharerBits',
+  'pointers',
 ];
 
 async function storage(command: Command): Promise<void> {
   const flags = command.opts<{ cores?: string; json?: string; html?: string; config?: string }>();
   const { config, protocols } = chipChoices(command, OWN_FLAGS);
   const coreCounts = parseCores(flags.cores ?? String(config.cores ?? SETTINGS.cores.standard));
-  // Counting needs no netlist, so the limits on a chip's size do not apply.
-  const settings = configure({ ...config, cores: CORE_RANGE.min });
-  checkOutputFile('--json', flags.json, [flags.config]);
-  checkHtmlFile(flags, [flags.config]);
+  const inputs = [flags.config, ...protocolFiles(protocols)];
+  checkOutputFile('--json', flags.json, inputs);
+  checkHtmlFile(flags, inputs);
   noteIdleFlag(command, '--seed', 'counting is not random');
   noteIdleSettings(
     command,
     { config, protocols },
-    (key) => !COUNTED.includes(key) && 'it changes no count of bits',
+    (key) =>
+      protocols.every((each) => typeof each === 'string') &&
+      !COUNTED.includes(key) &&
+      'it changes no count of bits',
   );
-  const document = compareStorage(settings, protocols, coreCounts);
+  const document = compareStorage(config, protocols.map(openProtocol), coreCounts);
   if (flags.json !== STANDARD_OUTPUT) print(summariseStorage(document));
   writeJson(flags.json, document);
   await writeHtml(flags.html, async () => (await import('../../html/storage-page.js')).storagePage(document));

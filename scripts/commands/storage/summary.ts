@@ -69,7 +69,7 @@ export function summariseStorage({ config, designs, directories, crossovers }: S
     formatTable(['', 'data', 'tags', 'valid', 'dirty', 'LRU', ...(buffers ? ['store buffers'] : [])], common),
     [
       ...crossovers.map(describeCrossover),
-      `The computed directories have no RTL. One has a bit per ${CORES_PER_COARSE_BIT} cores, and the other ${LIMITED_POINTERS} pointers.`,
+      `The computed rows are coarse with a bit per ${CORES_PER_COARSE_BIT} cores, and pointers with ${LIMITED_POINTERS} pointers.`,
       ...(sizes.every(({ buildable }) => buildable)
         ? []
         : [

@@ -1,8 +1,10 @@
 import type { Command } from 'commander';
-import { SETTING_KEYS, SETTINGS, type Config } from '../../../hw/config.js';
+import { SETTING_KEYS, SETTINGS, type SettingKey } from '../../../hw/config.js';
+import { inputFor, type ConfigInput } from '../../../hw/configure.js';
 import { InputError } from '../../../hw/errors.js';
-import type { ProtocolName } from '../../../hw/protocols.js';
+import { protocolName, type ProtocolChoice } from '../../../hw/protocols.js';
 import { quote } from '../../../sim/text/quote.js';
+import { VERIFY_DEFAULTS as DEFAULTS } from '../../../sim/verify/defaults.js';
 import { explore, EXPLORED_SETTINGS, STANDARD_SET_UP } from '../../../sim/verify/explore/explore.js';
 import { FAULTS } from '../../../sim/verify/faults/catalogue.js';
 import { FAULT_NAMES } from '../../../sim/verify/faults/inject.js';
@@ -15,9 +17,12 @@ import type { LitmusTest } from '../../../sim/verify/litmus/test.js';
 import { FIXED_CHIPS } from '../../../sim/verify/stress/chips.js';
 import { hasFixedCases, stress } from '../../../sim/verify/stress/stress.js';
 import { addChipFlags, addExample, chipChoices, wholeNumber } from '../../cli/flags.js';
+import { noteIdleFlag, noteIdleSettings } from '../../cli/idle.js';
 import { checkOutputFile, note, print, STANDARD_OUTPUT, writeJson } from '../../cli/output.js';
 import { ProgressLine } from '../../cli/progress.js';
 import { formatNumber } from '../../cli/table.js';
+import { protocolArgument, protocolFiles } from '../../protocols/choices.js';
+import { openProtocol } from '../../protocols/load.js';
 import { filesReport, litmus7Report } from './litmus-files.js';
 import {
   exploreReport,
@@ -29,7 +34,6 @@ import {
   stressReport,
 } from './report.js';
 
-const DEFAULTS = { runs: 10, accesses: 2000, trials: 180, maxStates: 30_000_000 };
 const CHIP_NAMES = [...FIXED_CHIPS, 'random'] as const;
 const UNEXPLORED = SETTING_KEYS.filter((key) => !(EXPLORED_SETTINGS as readonly string[]).includes(key));
 
@@ -42,29 +46,46 @@ function oneOf<Name extends string>(flag: string, text: string, known: readonly 
 const listOf = <Name extends string>(flag: string, text: string | undefined, known: readonly Name[]) =>
   text === undefined ? undefined : [...new Set(text.split(',').map((each) => oneOf(flag, each, known)))];
 
+/** One protocol's part of a check. */
+interface Subject {
+  readonly protocol: ProtocolChoice;
+  readonly config: ConfigInput;
+  onProgress(fraction: number): void;
+}
+
 /** What the three checks have in common. A fault brings its own protocol, unless one is named. */
-function session(command: Command, omit: readonly (keyof Config)[] = [], inputs: readonly string[] = []) {
+function session(command: Command, omit: readonly SettingKey[] = [], inputs: readonly string[] = []) {
   const flags = command.opts<Record<string, string | undefined>>();
   const choices = chipChoices(command, { omit });
   const fault = flags.fault === undefined ? undefined : oneOf('--fault', flags.fault, FAULT_NAMES);
   const protocols = fault && !choices.protocolsGiven ? [FAULTS[fault].protocol] : choices.protocols;
-  checkOutputFile('--json', flags.json, [flags.config, ...inputs]);
+  checkOutputFile('--json', flags.json, [flags.config, ...inputs, ...protocolFiles(protocols)]);
+  // The checks' own chips have store buffers.
+  const config = { ...choices.config, consistency: undefined };
+  noteIdleSettings(
+    command,
+    { config, protocols },
+    (key) => /^clockGhz$|EnergyJoules$/.test(key) && 'the checks count no time or energy',
+  );
   const progress = new ProgressLine();
   const show = (text: string) => flags.json !== STANDARD_OUTPUT && print(text);
 
   /** `describe` gives the text to show as soon as a protocol is done. */
-  function forEachProtocol<Result extends { protocol: ProtocolName }>(
-    check: (protocol: ProtocolName, onProgress: (fraction: number) => void) => Result,
+  function forEachProtocol<Result extends { protocol: string }>(
+    check: (subject: Subject) => Result,
     failed: (result: Result) => unknown,
-    describe?: (result: Result) => string,
+    describe?: (result: Result, argument: string) => string,
     otherKeys: object = {},
   ): Result[] {
-    const runs = protocols.map((protocol, i) => {
-      const result = check(protocol, (fraction) =>
-        progress.update(protocol, (i + fraction) / protocols.length),
-      );
+    const runs = protocols.map((reference, i) => {
+      const protocol = openProtocol(reference);
+      const result = check({
+        protocol,
+        config: inputFor(choices.config, protocol),
+        onProgress: (fraction) => progress.update(protocolName(protocol), (i + fraction) / protocols.length),
+      });
       progress.stop();
-      if (describe) show(`${i > 0 ? '\n' : ''}${describe(result)}`);
+      if (describe) show(`${i > 0 ? '\n' : ''}${describe(result, protocolArgument(reference))}`);
       return result;
     });
     writeJson(flags.json, { fault, ...otherKeys, runs });
@@ -95,9 +116,9 @@ function runStress(command: Command): void {
     ...flagsOf(config),
   ];
   forEachProtocol(
-    (protocol, onProgress) => stress({ ...options, protocol, config, seed, fault, onProgress }),
+    (subject) => stress({ ...options, ...subject, seed, fault }),
     ({ failure }) => failure,
-    (result) => stressReport(result, repeat),
+    (result, argument) => stressReport(result, repeat, argument),
   );
 }
 
@@ -136,23 +157,20 @@ function runLitmus(command: Command): void {
   const { flags, config, seed, fault, progress, show, forEachProtocol } = session(command, [], inputs);
   const trials = wholeNumber('--trials', flags.trials, 1, 1e7) ?? DEFAULTS.trials;
   const model = flags.model === undefined ? consistencyOf(config) : oneOf('--model', flags.model, MODELS);
-  const options = { trials, config, model, seed, fault };
+  const options = { trials, model, seed, fault };
   if (!files) {
     const tests = listOf('--test', flags.test, LITMUS_NAMES);
-    const runs = forEachProtocol(
-      (protocol, onProgress) => litmus({ ...options, protocol, tests, onProgress }),
-      litmusFailed,
-    );
+    const runs = forEachProtocol((subject) => litmus({ ...options, ...subject, tests }), litmusFailed);
     return void show(litmusReport(runs));
   }
   const read = readTests(files, model, flags.test, progress);
   const { tests, unread, skipped } = read;
-  const check = (protocol: ProtocolName, onProgress: (fraction: number) => void) => {
+  const check = (subject: Subject) => {
     const onTest = (result: TestResult) => {
       progress.stop();
-      show(`${litmus7Report(result, protocol, model)}\n`);
+      show(`${litmus7Report(result, protocolName(subject.protocol), model)}\n`);
     };
-    return litmus({ ...options, protocol, tests, onProgress, onTest });
+    return litmus({ ...options, ...subject, tests, onTest });
   };
   const runs = forEachProtocol(check, litmusFailed, undefined, { unread, skipped });
   show([filesReport(read), ...runs.map(litmusVerdict)].join('\n'));
@@ -161,6 +179,7 @@ function runLitmus(command: Command): void {
 
 function runExplore(command: Command): void {
   const { flags, config, fault, progress, forEachProtocol } = session(command, UNEXPLORED);
+  noteIdleFlag(command, '--seed', 'a search is not random');
   const stray = UNEXPLORED.find((key) => key in config);
   if (stray)
     throw new InputError(
@@ -173,8 +192,9 @@ function runExplore(command: Command): void {
     maxStates: wholeNumber('--max-states', flags.maxStates, 1, 1e8) ?? DEFAULTS.maxStates,
   };
   forEachProtocol(
-    (protocol) => {
-      const onProgress = (states: number) => progress.update(`${protocol}: ${formatNumber(states)} states`);
+    ({ protocol, config }) => {
+      const onProgress = (states: number) =>
+        progress.update(`${protocolName(protocol)}: ${formatNumber(states)} states`);
       return explore({ ...options, protocol, config, fault, onProgress });
     },
     ({ failure, finished }) => failure ?? (command.getOptionValue('requireFinished') && !finished),
@@ -183,7 +203,7 @@ function runExplore(command: Command): void {
 }
 
 /** Each check has chips of its own, so the usual defaults do not apply. */
-function addCommonFlags(command: Command, omit: readonly (keyof Config)[] = []): Command {
+function addCommonFlags(command: Command, omit: readonly SettingKey[] = []): Command {
   command
     .option(
       '--fault <name>',

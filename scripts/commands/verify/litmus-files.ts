@@ -1,5 +1,4 @@
 // What `swel verify litmus` prints for files, in the layout of litmus7.
-import type { ProtocolName } from '../../../hw/protocols.js';
 import type { Model } from '../../../sim/verify/litmus/consistency.js';
 import type { LitmusFiles } from '../../../sim/verify/litmus/files.js';
 import type { TestResult } from '../../../sim/verify/litmus/litmus.js';
@@ -7,7 +6,7 @@ import { formatNumber, plainText } from '../../cli/table.js';
 
 const KINDS = { exists: 'Allowed', '~exists': 'Forbidden', forall: 'Required' };
 
-export function litmus7Report(result: TestResult, protocol: ProtocolName, model: Model): string {
+export function litmus7Report(result: TestResult, protocol: string, model: Model): string {
   const { outcomes, forbidden, trials, witnesses = 0, filtered = 0, unfinished, failure } = result;
   const { quantifier, proposition, validated } = result.condition!;
   const name = plainText(result.test);

@@ -1,11 +1,13 @@
 // What `swel verify` and the campaign print.
-import { SETTINGS, type Config } from '../../../hw/config.js';
+import { SETTINGS, type SettingKey } from '../../../hw/config.js';
+import { isOwnKey, ownName } from '../../../hw/own-settings.js';
 import type { CoverageSummary } from '../../../sim/verify/coverage.js';
 import type { Diagnosis } from '../../../sim/verify/diagnosis.js';
 import type { ExploreResult } from '../../../sim/verify/explore/explore.js';
 import { FAULTS } from '../../../sim/verify/faults/catalogue.js';
 import type { LitmusResult } from '../../../sim/verify/litmus/litmus.js';
 import type { StressResult } from '../../../sim/verify/stress/stress.js';
+import { shellCommand } from '../../cli/shell.js';
 import { formatNumber, formatTable, plainText } from '../../cli/table.js';
 
 const BAR_COLUMNS = 24;
@@ -13,7 +15,9 @@ const BAR_COLUMNS = 24;
 const indented = (lines: readonly string[]) => lines.map((line) => `  ${line}`);
 
 export const flagsOf = (config: object): string[] =>
-  Object.entries(config).map(([key, value]) => `--${SETTINGS[key as keyof Config].flag} ${value}`);
+  Object.entries(config).map(([key, value]) =>
+    isOwnKey(key) ? `--set ${ownName(key)}=${value}` : `--${SETTINGS[key as SettingKey].flag} ${value}`,
+  );
 
 export const faultList = (): string =>
   Object.entries(FAULTS)
@@ -34,10 +38,11 @@ function diagnosisReport({ message, originalActions, actions, events }: Diagnosi
   ];
 }
 
-/** `flags` are those that a failing run needs beside its protocol, chip and seed. */
+/** `flags` are those that a failing run needs beside its protocol, chip and seed. `argument` names its protocol. */
 export function stressReport(
   { protocol, seed, chips, coverage, failure }: StressResult,
   flags: readonly string[],
+  argument = protocol,
 ): string {
   const table = formatTable(
     ['chip', 'runs', 'accesses', 'misses', 'undecided', 'cycles', 'longest wait'],
@@ -55,7 +60,7 @@ export function stressReport(
     `The ${failure.check} check failed on the chip ${failure.chip}, in "${failure.case}":`,
     `  ${failure.message}`,
     'To repeat it:',
-    `  ${[`swel verify stress --protocol ${protocol} --chip ${failure.chip}`, runs, ...flags].join(' ')}`,
+    `  ${[shellCommand(['swel', 'verify', 'stress', '--protocol', argument, '--chip', failure.chip]), runs, ...flags].join(' ')}`,
     ...(failure.shrunk ? diagnosisReport(failure.shrunk) : []),
   ].join('\n');
 }

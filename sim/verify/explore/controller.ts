@@ -1,11 +1,13 @@
 // A real L1 or bank netlist as a state machine. A move restores a snapshot, offers one input, and runs the pipeline
 // for one event. Each move from each state is simulated once, and its result is kept.
-import type { L1Ports } from '../../../hw/cache/l1-pipeline.js';
+import type { BankPorts } from '../../../hw/cache/bank.js';
+import type { L1Ports } from '../../../hw/cache/l1.js';
 import type { TableView } from '../../../hw/cache/table.js';
-import type { Module } from '../../../hw/hdl/index.js';
+import { probe, type Bits, type Module, type Probe } from '../../../hw/hdl/index.js';
 import type { MessageFormat } from '../../../hw/noc/message.js';
 import { Engine } from '../../engine/engine.js';
 import { AssertionFailure } from '../../engine/simulator.js';
+import { probeReader, type ProbeReader } from '../../harness/probes.js';
 import type { Tally } from '../coverage.js';
 import { describeTransition } from '../diagnosis.js';
 import { Fingerprinter } from './fingerprint.js';
@@ -21,7 +23,7 @@ export interface Stimulus {
   readonly pulse?: Readonly<Record<string, number>>;
   readonly steady?: Readonly<Record<string, number>>;
   /** The input stream that is on offer. If the controller does not take it, the offer is withdrawn. */
-  readonly stream?: string;
+  readonly stream?: Message['inbox'];
 }
 
 export interface Outcome {
@@ -66,13 +68,15 @@ export class Controller {
   private readonly engine: Engine;
   private readonly fingerprinter: Fingerprinter;
   private readonly resting: Record<string, number>;
-  private readonly busSignal: string | undefined;
+  private readonly reader: ProbeReader;
+  /** The line that an L1 has snooped, or that a bank wants to broadcast. */
+  private readonly bus?: { valid: Probe; line: Probe; detail?: Probe };
   private reports: Record<string, number>[] = [];
   private sent: Message[] = [];
   private news: Pick<Outcome, 'performed' | 'drained' | 'response'> = {};
 
   constructor(
-    private readonly module: Module<Pick<L1Ports, 'outboxes'>>,
+    private readonly module: Module<L1Ports | BankPorts>,
     /** An L1's number, or BANK. */
     readonly number: number,
     private readonly tally: Tally,
@@ -88,8 +92,10 @@ export class Controller {
         storeDrained: ({ line }) => this.hear({ drained: line }),
       },
     });
+    this.reader = probeReader(this.engine);
     this.fingerprinter = new Fingerprinter(
       this.engine,
+      module,
       Object.keys(this.tally.table.states).indexOf('Fetching'),
     );
     // Whatever the controller sends is taken at once.
@@ -97,15 +103,26 @@ export class Controller {
       module.inputs.map(({ name }) => [name, name.endsWith('_ready') ? 1 : 0]),
     );
     this.resting.tile = Math.max(0, number);
-    const port = number === BANK ? 'broadcast' : 'snooped';
-    this.busSignal = [...module.outputs, ...module.registers].some(({ name }) => name === `${port}_valid`)
-      ? port
-      : undefined;
+    const { ports } = module;
+    const broadcast = 'dram' in ports ? ports.broadcast : undefined;
+    this.bus =
+      'core' in ports
+        ? ports.probes.snooped
+        : broadcast && {
+            valid: probe(broadcast.valid),
+            line: probe(broadcast.line),
+            detail: probe(broadcast.detail),
+          };
 
     this.drive(this.resting);
     this.engine.reset();
-    while (!this.engine.peek('initialised')) this.engine.tick();
+    while (!this.read(ports.initialised)) this.engine.tick();
     this.settle(new Array<number>(around.lines).fill(0));
+  }
+
+  /** It has a guess, which the search makes both ways. */
+  get guesses(): boolean {
+    return this.module.ports.probes.guess !== undefined;
   }
 
   get name(): string {
@@ -119,7 +136,7 @@ export class Controller {
   }
 
   private simulate(state: LocalState, stimulus: Stimulus): Outcome {
-    const { table } = this.tally;
+    const [{ table }, { ports }] = [this.tally, this.module];
     this.engine.restore(state.snapshot);
     this.reports = [];
     this.sent = [];
@@ -140,7 +157,7 @@ export class Controller {
     return {
       taken,
       sent: this.sent,
-      ...(this.number === BANK && this.bankEffects(table)),
+      ...('dram' in ports && this.bankEffects(ports, table)),
       transitions: this.reports.map((each) => `line ${each.line}: ${describeTransition(table, each)}`),
       next: this.settle(lines),
       ...this.news,
@@ -149,14 +166,17 @@ export class Controller {
 
   /** Returns whether the stream on offer was taken. A bank takes a request into a slot at once, and all else at the end. */
   private runOneEvent({ pulse, steady, stream }: Stimulus): boolean {
-    const ready = () => stream !== undefined && this.read(`${stream}_ready`) === 1;
+    const { ports } = this.module;
+    const offered =
+      stream === 'dramResponse' ? 'dram' in ports && ports.dram.response : stream && ports.inboxes[stream];
+    const ready = () => !!offered && this.read(offered.ready) === 1;
     this.drive({ ...this.resting, ...steady, ...pulse });
     const admitted = stream === 'request' && ready();
     this.tick();
     this.drive({ ...this.resting, ...steady });
     // A request reaches the pipeline a cycle after its slot.
-    if (admitted && this.read('phase') === 0) this.tick();
-    for (let cycle = 0; this.read('phase') !== 0; cycle++) {
+    if (admitted && this.idle) this.tick();
+    for (let cycle = 0; !this.idle; cycle++) {
       if (cycle === MAX_MOVE_CYCLES) throw new Error(`${this.name} never leaves its pipeline`);
       this.tick();
     }
@@ -165,21 +185,20 @@ export class Controller {
 
   /** Lets a controller that has no more to do finish its handshakes, and names the state that it is in. */
   private settle(lines: number[]): LocalState {
-    const { engine, busSignal } = this;
+    const { engine, bus, reader } = this;
     this.drive(this.resting);
     let busy: boolean;
     // A store or a fence that waited for the buffer is answered outside the pipeline, and the store may then start.
     do {
       const before = engine.snapshot();
       engine.tick();
-      busy = this.read('phase') !== 0;
+      busy = !this.idle;
       if (busy) engine.restore(before);
     } while (!busy && this.takeResponse());
     const snapshot = engine.snapshot();
     const state = this.states.get(this.fingerprinter.take(), (id) => {
-      const onBus = busSignal && this.read(`${busSignal}_valid`) ? this.read(`${busSignal}_line`) : undefined;
-      const detailed = this.module.outputs.some(({ name }) => name === 'broadcast_detail');
-      const busDetail = onBus !== undefined && detailed ? this.read('broadcast_detail') : 0;
+      const onBus = bus && reader.has(bus.valid, 0) ? reader.number(bus.line) : undefined;
+      const busDetail = onBus !== undefined && bus?.detail ? reader.number(bus.detail) : 0;
       return { id, snapshot, busy, lines, onBus, busDetail, outcomes: new Map() };
     });
     if (this.around.latestSnapshots) state.snapshot = snapshot;
@@ -194,11 +213,10 @@ export class Controller {
 
   private outgoing(): Message[] {
     const { format, post } = this.around;
-    return this.module.ports.outboxes.flatMap(({ name, stream: { payload } }) => {
+    return this.module.ports.outboxes.flatMap(({ stream: { payload } }, i) => {
       // An outbox may hold its message back behind another, which is one of the orders that the search tries.
-      if (!this.read(`${name}_full`)) return [];
-      const field = (which: keyof typeof payload) =>
-        payload[which].width > 0 ? this.read(`${name}_${which}`) : 0;
+      if (!this.reader.has(this.module.ports.probes.posted[i], 0)) return [];
+      const field = (which: keyof typeof payload) => this.read(payload[which]);
       const { inbox, words } = format.kinds[format.kind.names[field('kind')]];
       const forBank = inbox === 'request' || inbox === 'return';
       const multicast = [...field('targets').toString(2)]
@@ -223,14 +241,16 @@ export class Controller {
   }
 
   private takeResponse(): boolean {
-    const responds = this.number !== BANK && this.read('response_valid') === 1;
-    if (responds) this.hear({ response: this.read('response_data') });
-    return responds;
+    const { ports } = this.module;
+    if (!('core' in ports) || !this.read(ports.core.response.valid)) return false;
+    this.hear({ response: this.read(ports.core.response.data) });
+    return true;
   }
 
-  private bankEffects({ states }: TableView): Partial<Outcome> {
-    const [valid, write, line, data] = ['valid', 'write', 'line', 'data'].map((field) =>
-      this.read(`dramRequest_${field}`),
+  private bankEffects({ dram: { request } }: BankPorts, { states }: TableView): Partial<Outcome> {
+    const { payload } = request;
+    const [valid, write, line, data] = [request.valid, payload.write, payload.line, payload.data].map(
+      (port) => this.read(port),
     );
     return {
       evicted: this.reports.find(({ next }) => Object.keys(states)[next] === 'Absent')?.line,
@@ -242,7 +262,11 @@ export class Controller {
     for (const { name } of this.module.inputs) this.engine.input(name).set(inputs[name]);
   }
 
-  private read(signal: string): number {
-    return Number(BigInt.asUintN(32, this.engine.peek(signal)));
+  private get idle(): boolean {
+    return this.reader.has(this.module.ports.probes.idle, 0);
+  }
+
+  private read(port: Bits): number {
+    return Number(BigInt.asUintN(32, this.reader.bits(probe(port))));
   }
 }

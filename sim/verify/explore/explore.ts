@@ -1,10 +1,11 @@
 // Exhaustive search of a protocol's real L1 and bank netlists.
 import { LINE_BYTES } from '../../../hw/cache/operations.js';
-import type { Config } from '../../../hw/config.js';
+import type { Config, OwnKey, SettingKey } from '../../../hw/config.js';
 import { configure, type ConfigInput } from '../../../hw/configure.js';
 import { InputError } from '../../../hw/errors.js';
 import { bitsFor } from '../../../hw/hdl/index.js';
-import type { ProtocolName } from '../../../hw/protocols.js';
+import { isOwnKey } from '../../../hw/own-settings.js';
+import { protocolName, type ProtocolChoice } from '../../../hw/protocols.js';
 import { Coverage, talliesFor, type CoverageSummary } from '../coverage.js';
 import { damage, protocolWith, type FaultName } from '../faults/inject.js';
 import { Controller } from './controller.js';
@@ -26,7 +27,9 @@ export const EXPLORED_SETTINGS = [
   'consistency',
   'mesiHops',
   'mesiStates',
-] as const satisfies (keyof Config)[];
+  'sharerBits',
+  'pointers',
+] as const satisfies SettingKey[];
 
 export interface SetUp {
   readonly l1s: number;
@@ -34,14 +37,14 @@ export interface SetUp {
   readonly sharedLines: number;
   /** Lines per core that it alone reads, to cause evictions. */
   readonly ownLines: number;
-  readonly config?: Pick<ConfigInput, (typeof EXPLORED_SETTINGS)[number]>;
+  readonly config?: Pick<ConfigInput, (typeof EXPLORED_SETTINGS)[number] | OwnKey>;
 }
 
 /** The smallest in which lines are evicted from both levels, at once. */
 export const STANDARD_SET_UP: SetUp = { l1s: 2, sharedLines: 1, ownLines: 1 };
 
 export interface ExploreOptions extends SetUp {
-  readonly protocol: ProtocolName;
+  readonly protocol: ProtocolChoice;
   readonly maxStates: number;
   readonly fault?: FaultName;
   readonly latestSnapshots?: boolean;
@@ -51,7 +54,7 @@ export interface ExploreOptions extends SetUp {
 }
 
 export interface ExploreResult extends SearchResult, Required<SetUp> {
-  protocol: ProtocolName;
+  protocol: string;
   maxStates: number;
   /** Distinct states of the first L1's netlist and of the bank's. */
   l1States: number;
@@ -59,11 +62,13 @@ export interface ExploreResult extends SearchResult, Required<SetUp> {
   coverage: CoverageSummary;
 }
 
-function configOf({ l1s, config }: SetUp): Config {
+function configOf({ l1s, config, protocol }: ExploreOptions): Config {
   const cores = 2 ** bitsFor(l1s);
-  const { l1Ways, l2Ways } = configure({ l1Ways: 1, l2Ways: 2, ...config });
+  const { l1Ways, l2Ways } = configure({ l1Ways: 1, l2Ways: 2, ...config }, protocol);
   const sizes = { l1Ways, l2Ways, l1SizeBytes: l1Ways * LINE_BYTES, l2BankSizeBytes: l2Ways * LINE_BYTES };
-  return configure({ l2RequestSlots: cores, ...config, ...sizes, cores, l2LatencyCycles: 4 });
+  // A coarse vector with a bit for each core would be exact.
+  const usual = { l2RequestSlots: cores, sharerBits: cores / 2 };
+  return configure({ ...usual, ...config, ...sizes, cores, l2LatencyCycles: 4 }, protocol);
 }
 
 export function explore(options: ExploreOptions): ExploreResult {
@@ -83,7 +88,7 @@ export function explore(options: ExploreOptions): ExploreResult {
     );
   const protocol = protocolWith(fault, config, options.protocol);
   const [l1, bank] = [protocol.l1.build(), protocol.bank.build()];
-  freeChoice(protocol, l1, bank, sharedLines);
+  freeChoice(l1, bank, sharedLines);
   if (fault) damage(fault, [l1, bank]);
 
   const tallies = talliesFor(protocol);
@@ -93,19 +98,26 @@ export function explore(options: ExploreOptions): ExploreResult {
     lines: sharedLines + l1s * ownLines,
     latestSnapshots,
   };
+  const allL1s = Array.from(
+    { length: config.cores },
+    (_, core) => new Controller(l1, core, tallies.l1, around),
+  );
   const parts = {
-    l1s: Array.from({ length: l1s }, (_, core) => new Controller(l1, core, tallies.l1, around)),
+    l1s: allL1s.slice(0, l1s),
+    bystanders: allL1s.slice(l1s),
     bank: new Controller(bank, BANK, tallies.bank, around),
   };
   const system = new System({ ...around, ...parts, protocol, sharedLines });
   const result = new Search(system).run(maxStates, options.onProgress);
   coverage.add(tallies);
   return {
-    protocol: options.protocol,
+    protocol: protocolName(options.protocol),
     l1s,
     sharedLines,
     ownLines,
-    config: Object.fromEntries(EXPLORED_SETTINGS.map((key) => [key, config[key]])),
+    config: Object.fromEntries(
+      [...EXPLORED_SETTINGS, ...Object.keys(config).filter(isOwnKey)].map((key) => [key, config[key]]),
+    ),
     maxStates,
     ...result,
     l1States: parts.l1s[0].states.all.length,

@@ -1,36 +1,29 @@
-// Takes a protocol's guesses out of its netlists, so that a search covers every policy at once.
+// Takes a protocol's guess out of its netlists, so that a search covers every policy at once.
+import type { BankPorts } from '../../../hw/cache/bank.js';
+import type { L1Ports } from '../../../hw/cache/l1.js';
 import { Bits } from '../../../hw/hdl/bits.js';
-import type { Definition, InputNode, WireNode } from '../../../hw/hdl/netlist.js';
+import type { Module, Probe } from '../../../hw/hdl/index.js';
+import type { Definition, InputNode } from '../../../hw/hdl/netlist.js';
 import { constantNode } from '../../../hw/hdl/nodes.js';
-import type { Protocol } from '../../../hw/protocol.js';
+import { signalsOf } from '../../../hw/hdl/traverse.js';
 
-/** The bank's new input, which stands for the policy's decision. */
+/** The bank's new input, which stands for its guess. */
 export const CHOICE = 'freeChoice';
 
-function wireOf({ name: module, wires }: Definition, name: string): WireNode {
-  const wire = wires.find((each) => each.name === name);
-  if (!wire) throw new RangeError(`the protocol's policy names a wire ${name}, which ${module} lacks`);
-  return wire;
-}
-
-function holdAtZero(definition: Definition, names: readonly string[] = []): void {
-  for (const wire of names.map((name) => wireOf(definition, name)))
-    wire.args = [constantNode(0n, wire.width)];
-}
+const nodeOf = (definition: Definition, { path }: Probe) =>
+  signalsOf(definition).find(({ name }) => name === path)!;
 
 /** Call before the netlists' first engine. Only the first `sharedLines` get a yes: the others are only ever read, by one core. */
-export function freeChoice(
-  { policy }: Protocol,
-  l1: Definition,
-  bank: Definition,
-  sharedLines: number,
-): void {
-  if (!policy) return;
-  const decision = wireOf(bank, policy.decision);
+export function freeChoice(l1: Module<L1Ports>, bank: Module<BankPorts>, sharedLines: number): void {
+  const { guess, line } = bank.ports.probes;
+  if (!guess) return;
+  const decision = nodeOf(bank, guess);
   const choice: InputNode = { op: 'input', width: 1, args: [], name: CHOICE, source: decision.source };
   bank.inputs.push(choice);
-  const line = new Bits(bank.registers.find(({ name }) => name === 'line')!);
-  decision.args = [new Bits(choice).and(line.lt(sharedLines)).node];
-  holdAtZero(l1, policy.l1Hints);
-  holdAtZero(bank, policy.bankHints);
+  decision.args = [new Bits(choice).and(new Bits(nodeOf(bank, line)).lt(sharedLines)).node];
+  for (const controller of [l1, bank])
+    for (const hint of controller.ports.probes.hints.filter(({ path }) => path !== '')) {
+      const wire = nodeOf(controller, hint);
+      wire.args = [constantNode(0n, wire.width)];
+    }
 }

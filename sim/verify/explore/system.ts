@@ -27,6 +27,8 @@ export interface Parts {
   readonly protocol: Protocol;
   readonly post: Post;
   readonly l1s: readonly Controller[];
+  /** The chip's other L1s. They make no access, but an inexact directory sends them invalidations. */
+  readonly bystanders: readonly Controller[];
   readonly bank: Controller;
   readonly lines: number;
   /** All cores read and write these. Each of the others is read by one core, which is enough to cause evictions. */
@@ -42,7 +44,8 @@ export class System {
   problem: { check: 'assertion' | 'ownership' | 'value'; message: string } | undefined;
   private readonly next: Uint32Array;
   private readonly ownership: Ownership;
-  private readonly writeThrough: number;
+  private readonly unacknowledged: readonly boolean[];
+  private readonly allL1s: readonly Controller[];
   private readonly values: Values;
   private readonly snoops = new Interned<Stimulus>();
   private readonly offers: Record<'plain' | 'chosen', Stimulus>[] = [];
@@ -51,12 +54,14 @@ export class System {
 
   constructor(private readonly parts: Parts) {
     const { protocol, l1s, post } = parts;
-    this.values = new Values(protocol.format.config, l1s.length, parts, l1Column(l1s.length));
-    this.width = l1Column(l1s.length) + this.values.width;
+    this.allL1s = [...l1s, ...parts.bystanders];
+    this.values = new Values(protocol.config, l1s.length, parts, l1Column(this.allL1s.length));
+    this.width = l1Column(this.allL1s.length) + this.values.width;
     this.next = this.values.row = new Uint32Array(this.width);
     this.values.refuse = (message) => (this.problem ??= { check: 'value', message });
     this.ownership = new Ownership(protocol.l1.table);
-    this.writeThrough = protocol.format.kind.names.indexOf('WriteThrough');
+    const { kind, kinds } = protocol.format;
+    this.unacknowledged = kind.names.map((name) => kinds[name].unacknowledged === true);
     post.network([]);
   }
 
@@ -89,7 +94,7 @@ export class System {
   }
 
   successors(state: Uint32Array, visit: Visitor): void {
-    const { l1s, bank, post, protocol } = this.parts;
+    const { l1s, bank, post } = this.parts;
     const { next, values } = this;
     const network = post.networks.all[state[NETWORK]];
     const move = (controller: Controller, stimulus: Stimulus, message?: Message, access = -1) => {
@@ -109,11 +114,11 @@ export class System {
     const { busy, onBus, busDetail } = this.stateOf(bank, state);
     for (const message of network.deliverable) {
       const offer = this.offerOf(message);
-      move(message.to === BANK ? bank : l1s[message.to], offer.plain, message);
-      if (message.inbox === 'request' && protocol.policy) move(bank, offer.chosen, message);
+      move(message.to === BANK ? bank : this.allL1s[message.to], offer.plain, message);
+      if (message.inbox === 'request' && bank.guesses) move(bank, offer.chosen, message);
     }
     if (busy) move(bank, PASS);
-    if (busy && protocol.policy) move(bank, CHOSEN_PASS);
+    if (busy && bank.guesses) move(bank, CHOSEN_PASS);
     if (onBus === undefined || l1s.some((l1) => this.stateOf(l1, state).onBus !== undefined)) return;
     this.begin(state);
     this.step(bank, DELIVERED);
@@ -127,7 +132,7 @@ export class System {
 
   private wordsInFlight({ messages }: Network, { number }: Controller): number {
     let words = 0;
-    for (const { from, kind } of messages) if (from === number && kind === this.writeThrough) words++;
+    for (const { from, kind } of messages) if (from === number && this.unacknowledged[kind]) words++;
     return words;
   }
 

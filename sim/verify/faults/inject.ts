@@ -5,7 +5,7 @@ import { InputError } from '../../../hw/errors.js';
 import type { Definition } from '../../../hw/hdl/netlist.js';
 import { definitionsOf } from '../../../hw/hdl/traverse.js';
 import type { Protocol } from '../../../hw/protocol.js';
-import { PROTOCOLS, type ProtocolName } from '../../../hw/protocols.js';
+import { protocolFor, type ProtocolChoice } from '../../../hw/protocols.js';
 import { designFor, type Design } from '../../harness/design.js';
 import type { Bench } from '../trial.js';
 import { FAULTS } from './catalogue.js';
@@ -26,8 +26,8 @@ function applying(fault: FaultName, edit: () => void): void {
   }
 }
 
-export function protocolWith(fault: FaultName | undefined, config: Config, name: ProtocolName): Protocol {
-  const protocol: Protocol = PROTOCOLS[name](config);
+export function protocolWith(fault: FaultName | undefined, config: Config, choice: ProtocolChoice): Protocol {
+  const protocol = protocolFor(config, choice);
   if (fault) applying(fault, () => FAULTS[fault].edits.forEach(({ tables }) => tables?.(protocol)));
   return protocol;
 }
@@ -42,11 +42,11 @@ export function damage(fault: FaultName, tops: readonly Definition[]): void {
 /** The last faulty design, and the sound one that stands for its settings. */
 let last: { sound: Design; fault: FaultName; design: Design } | undefined;
 
-export function benchFor(config: Config, name: ProtocolName, fault?: FaultName): Bench {
-  const sound = designFor(config, name);
+export function benchFor(config: Config, choice: ProtocolChoice, fault?: FaultName): Bench {
+  const sound = designFor(config, choice);
   if (!fault) return { config, design: sound };
   if (last?.sound !== sound || last.fault !== fault) {
-    const protocol = protocolWith(fault, config, name);
+    const protocol = protocolWith(fault, config, choice);
     const chip = buildChip(config, protocol);
     damage(fault, [chip]);
     last = { sound, fault, design: { protocol, chip } };

@@ -2,7 +2,7 @@
 import type { Config } from '../../../hw/config.js';
 import { configure, type ConfigInput } from '../../../hw/configure.js';
 import { InputError } from '../../../hw/errors.js';
-import type { ProtocolName } from '../../../hw/protocols.js';
+import { protocolName, type ProtocolChoice } from '../../../hw/protocols.js';
 import { configFor } from '../../harness/design.js';
 import { Random } from '../../harness/random.js';
 import { benchFor, type FaultName } from '../faults/inject.js';
@@ -25,7 +25,7 @@ const LITMUS_CHIP: ConfigInput = {
 const TSO_BUFFER_ENTRIES = 8;
 
 export interface LitmusOptions {
-  readonly protocol: ProtocolName;
+  readonly protocol: ProtocolChoice;
   /** The built-in ones, by default. */
   readonly tests?: readonly (LitmusName | LitmusTest)[];
   readonly config?: ConfigInput;
@@ -52,7 +52,7 @@ export interface TestResult extends Histogram {
 }
 
 export interface LitmusResult {
-  protocol: ProtocolName;
+  protocol: string;
   seed: number;
   /** That of the largest chip used. */
   config: Config;
@@ -91,10 +91,14 @@ function runTest(
 }
 
 /** A file gets the smallest chip that holds it, unless told otherwise. */
-function configOf({ name, file, threads: { length } }: LitmusTest, input: ConfigInput): Config {
-  const smallest = configFor({ name, cores: length }, { ...input, cores: undefined });
+function configOf(
+  { name, file, threads: { length } }: LitmusTest,
+  input: ConfigInput,
+  protocol: ProtocolChoice,
+): Config {
+  const smallest = configFor({ name, cores: length }, { ...input, cores: undefined }, protocol);
   if (file !== undefined && input.cores === undefined) return smallest;
-  const config = configure(input);
+  const config = configure(input, protocol);
   if (config.cores >= length) return config;
   throw new InputError(
     `${file ?? name} has ${length} threads: give --cores ${smallest.cores} or more, or choose others with --test`,
@@ -114,19 +118,19 @@ export function litmus(options: LitmusOptions): LitmusResult {
   const storeBufferEntries = consistency === 'tso' ? TSO_BUFFER_ENTRIES : 0;
   const input = { ...LITMUS_CHIP, storeBufferEntries, ...options.config };
 
-  const sizes = new Map(tests.map((test) => [test, configOf(test, input).cores]));
+  const sizes = new Map(tests.map((test) => [test, configOf(test, input, protocol).cores]));
   const benches = new Map(
     [...new Set(sizes.values())].map((cores) => [
       cores,
-      benchFor(configure({ ...input, cores }), protocol, fault),
+      benchFor(configure({ ...input, cores }, protocol), protocol, fault),
     ]),
   );
   let done = 0;
   const onTrial = () => onProgress?.(++done / (tests.length * trials));
   return {
-    protocol,
+    protocol: protocolName(protocol),
     seed,
-    config: configure({ ...input, cores: Math.max(2, ...benches.keys()) }),
+    config: configure({ ...input, cores: Math.max(2, ...benches.keys()) }, protocol),
     model,
     tests: tests.map((test) => runTest(test, benches.get(sizes.get(test)!)!, model, options, onTrial)),
   };

@@ -19,15 +19,15 @@ const RESTLESS = { epochCycles: 200, stampBits: 2, banishAfter: 1 };
 
 // prettier-ignore
 export const CHIPS = {
-  'pair':          { cores: 2,  ...caches(1, 1, 1, 2), ...FAST_MESH, ...FAST_BUS, ...RESTLESS, l2LatencyCycles: 4, l2RequestSlots: 2, banishedReply: 'word' },
-  'fast-bus':      { cores: 4,  ...caches(1, 1, 1, 2), ...FAST_BUS, ...RESTLESS, l2RequestSlots: 4 },
-  'narrow':        { cores: 4,  ...caches(1, 2, 2, 1), ...FAST_BUS, epochCycles: 16, bufferFlits: 1, l2RequestSlots: 1, l1EvictionSlots: 1, placement: 'interleaved', writePolicy: 'write-through' },
-  'slow-mesh':     { cores: 8,  ...caches(2, 1, 1, 4), ...FAST_BUS, ...RESTLESS, routerLatencyCycles: 6, linkLatencyCycles: 9, bufferFlits: 4, l2LatencyCycles: 4, writePolicy: 'write-through', banishedReply: 'word' },
+  'pair':          { cores: 2,  ...caches(1, 1, 1, 2), ...FAST_MESH, ...FAST_BUS, ...RESTLESS, l2LatencyCycles: 4, l2RequestSlots: 2, banishedReply: 'word', sharerBits: 1 },
+  'fast-bus':      { cores: 4,  ...caches(1, 1, 1, 2), ...FAST_BUS, ...RESTLESS, l2RequestSlots: 4, sharerBits: 2 },
+  'narrow':        { cores: 4,  ...caches(1, 2, 2, 1), ...FAST_BUS, epochCycles: 16, bufferFlits: 1, l2RequestSlots: 1, l1EvictionSlots: 1, placement: 'interleaved', writePolicy: 'write-through', sharerBits: 3, pointers: 2 },
+  'slow-mesh':     { cores: 8,  ...caches(2, 1, 1, 4), ...FAST_BUS, ...RESTLESS, routerLatencyCycles: 6, linkLatencyCycles: 9, bufferFlits: 4, l2LatencyCycles: 4, writePolicy: 'write-through', banishedReply: 'word', pointers: 3 },
   'slow-bus':      { cores: 8,  ...caches(2, 2, 2, 2), ...FAST_MESH, ...RESTLESS, busArbitrationCycles: 60, busTransmissionCycles: 90, l1LatencyCycles: 5, l1EvictionSlots: 1, bufferFlits: 2, placement: 'interleaved' },
   'sixteen':       { cores: 16, ...caches(2, 2, 2, 4), epochCycles: 500 },
   'sixty-four':    { cores: 64, ...caches(1, 2, 1, 4), epochCycles: 500, banishedReply: 'word' },
-  'tso-pair':      { cores: 2,  ...caches(1, 1, 1, 2), ...FAST_MESH, ...FAST_BUS, ...RESTLESS, ...tso(4), l2LatencyCycles: 4, l2RequestSlots: 2, banishedReply: 'word' },
-  'tso-four':      { cores: 4,  ...caches(1, 2, 1, 4), ...FAST_BUS, ...RESTLESS, ...tso(8), l2RequestSlots: 4, linkLatencyCycles: 9 },
+  'tso-pair':      { cores: 2,  ...caches(1, 1, 1, 2), ...FAST_MESH, ...FAST_BUS, ...RESTLESS, ...tso(4), l2LatencyCycles: 4, l2RequestSlots: 2, banishedReply: 'word', sharerBits: 1 },
+  'tso-four':      { cores: 4,  ...caches(1, 2, 1, 4), ...FAST_BUS, ...RESTLESS, ...tso(8), l2RequestSlots: 4, linkLatencyCycles: 9, sharerBits: 2 },
   'tso-narrow':    { cores: 4,  ...caches(2, 1, 2, 1), ...FAST_BUS, ...RESTLESS, ...tso(1), bufferFlits: 1, l1LatencyCycles: 4, l2RequestSlots: 1, l1EvictionSlots: 1, writePolicy: 'write-through' },
   'tso-slow-bus':  { cores: 4,  ...caches(1, 2, 1, 4), ...RESTLESS, ...tso(3), busArbitrationCycles: 40, busTransmissionCycles: 40 },
   'sc-buffer':     { cores: 4,  ...caches(1, 2, 1, 2), ...FAST_BUS, ...RESTLESS, storeBufferEntries: 3 },
@@ -61,6 +61,8 @@ export function randomChip(random: Random): ConfigInput {
     storeBufferEntries: of(0, 0, 1, 2, 7, 32),
     consistency: of('sc', 'tso', 'tso'),
     localPath: of('router', 'router', 'direct'),
+    sharerBits: of(1, 2, 3, 4),
+    pointers: of(1, 1, 2, 4),
   };
 }
 

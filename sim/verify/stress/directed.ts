@@ -177,6 +177,17 @@ export const DIRECTED_CASES = {
         allRead(X),
       ),
   },
+  // Core 15's invalidation is the last to leave the bank.
+  "a store-conditional's refusal against its invalidation": {
+    chip: 'sixteen',
+    offsets: [24, 32],
+    actions: (offset) =>
+      inPhases(
+        reserve(15, X),
+        upTo(15).map((core) => load(core, X)),
+        race(offset, conditional(15, X, 1), store(0, X, 2, 1)),
+      ),
+  },
   'sixteen cores on one counter': {
     chip: 'sixteen',
     timing: { period: 10 },

@@ -1,6 +1,6 @@
 // The stress test of one protocol: on each chip, its directed cases and then seeded random runs.
 import { configure, type ConfigInput } from '../../../hw/configure.js';
-import type { ProtocolName } from '../../../hw/protocols.js';
+import { protocolName, type ProtocolChoice } from '../../../hw/protocols.js';
 import { Random } from '../../harness/random.js';
 import { Coverage, type CoverageSummary } from '../coverage.js';
 import { diagnose, type Diagnosis } from '../diagnosis.js';
@@ -13,7 +13,7 @@ import { PROGRESS_CHIPS, progressScenarios } from './progress.js';
 import { randomScript } from './traffic.js';
 
 export interface StressOptions {
-  readonly protocol: ProtocolName;
+  readonly protocol: ProtocolChoice;
   readonly chips?: readonly ChipName[];
   /** Settings that override those of every chip. */
   readonly config?: ConfigInput;
@@ -52,7 +52,7 @@ export interface StressFailure extends Pick<Diagnosis, 'check' | 'message'> {
 }
 
 export interface StressResult {
-  protocol: ProtocolName;
+  protocol: string;
   seed: number;
   chips: ChipTotals[];
   coverage: CoverageSummary;
@@ -69,7 +69,10 @@ interface Case {
 function* directedCases(chip: ChipName, { protocol, config, fault }: StressOptions): Generator<Case> {
   for (const [name, each] of Object.entries<DirectedCase>(DIRECTED_CASES)) {
     if (each.chip !== chip) continue;
-    const settings = configure({ ...CHIPS[each.chip], ...DIRECTED_TIMING, ...each.timing, ...config });
+    const settings = configure(
+      { ...CHIPS[each.chip], ...DIRECTED_TIMING, ...each.timing, ...config },
+      protocol,
+    );
     if (settings.cores < Number(CHIPS[each.chip].cores)) continue;
     const bench = benchFor(settings, protocol, fault);
     for (const offset of offsetsOf(each))
@@ -80,7 +83,7 @@ function* directedCases(chip: ChipName, { protocol, config, fault }: StressOptio
 function* progressCases(chip: ChipName, { protocol, config, fault }: StressOptions): Generator<Case> {
   if (chip === 'random' || !PROGRESS_CHIPS.includes(chip)) return;
   // With a period of 0, RSWEL's lines change hands as often as they can.
-  const settings = configure({ ...CHIPS[chip], ...DIRECTED_TIMING, period: 0, ...config });
+  const settings = configure({ ...CHIPS[chip], ...DIRECTED_TIMING, period: 0, ...config }, protocol);
   const bench = benchFor(settings, protocol, fault);
   for (const scenario of progressScenarios(settings)) yield { ...scenario, bench };
 }
@@ -98,7 +101,7 @@ function* casesOf(chip: ChipName, options: StressOptions): Generator<Case> {
   for (let run = 0, { seed } = options; run < options.runs; run++) {
     const random = new Random(seed, (FIXED_CHIPS as ChipName[]).indexOf(chip) + 1);
     const base = chip === 'random' ? randomChip(random) : CHIPS[chip];
-    const config = configure({ ...base, ...randomTiming(random), ...options.config });
+    const config = configure({ ...base, ...randomTiming(random), ...options.config }, options.protocol);
     const script = randomScript(config, random, options.accesses);
     yield { name: script.pattern, seed, script, bench: benchFor(config, options.protocol, options.fault) };
     seed = random.int32() >>> 0;
@@ -120,7 +123,12 @@ function addUp(totals: ChipTotals, { history, cycles, undecided }: Trial, hitCyc
 export function stress(options: StressOptions): StressResult {
   const { protocol, chips = FIXED_CHIPS, coverage = new Coverage(), diagnosed = true } = options;
   const all: ChipTotals[] = [];
-  const result = () => ({ protocol, seed: options.seed, chips: all, coverage: coverage.summary() });
+  const result = () => ({
+    protocol: protocolName(protocol),
+    seed: options.seed,
+    chips: all,
+    coverage: coverage.summary(),
+  });
   let randomRuns = 0;
   for (const chip of chips) {
     const totals = { chip, runs: 0, accesses: 0, misses: 0, undecided: 0, cycles: 0, longestWaitCycles: 0 };

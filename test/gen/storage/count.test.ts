@@ -8,8 +8,8 @@ const perLine = ({ l2BitsPerLine, l1BitsPerLine }) => [l2BitsPerLine, l1BitsPerL
 
 test("the paper's accounting, and the tick stamp that it leaves out", () => {
   const { designs } = compareStorage(configure({}), PROTOCOL_NAMES, [16]);
-  expect(designs.map(({ paper }) => perLine(paper)).join(' ')).toBe('18,2 3,2 5,2 5,2 10,4');
-  expect(designs.map(({ built }) => perLine(built)).join(' ')).toBe('17,2 3,2 6,2 6,2 10,4');
+  expect(designs.map(({ paper }) => perLine(paper)).join(' ')).toBe('18,2 3,2 5,2 5,2 10,4 5,2 6,2');
+  expect(designs.map(({ built }) => perLine(built)).join(' ')).toBe('17,2 3,2 6,2 6,2 10,4 5,2 6,2');
   expect(designs[1].built.totalBits).toBe(16 * (16384 * 3 + 512 * 2));
   expect(designs[1].built.percentOfData).toBeCloseTo(0.58, 2);
   for (const { common } of designs) expect(common).toEqual(designs[0].common);
@@ -18,7 +18,7 @@ test("the paper's accounting, and the tick stamp that it leaves out", () => {
 test('write-through saves an L1 bit in the paper, for SWEL alone', () => {
   const config = configure({ writePolicy: 'write-through' });
   expect(PROTOCOL_NAMES.map((name) => countStorage(config, name).paper.l1BitsPerLine)).toEqual([
-    2, 1, 1, 1, 4,
+    2, 1, 1, 1, 4, 2, 2,
   ]);
 });
 
@@ -29,10 +29,7 @@ test('past the largest chip the figures go on, marked as not built', () => {
     'false 129',
     'false 1025',
   ]);
-  expect(directories.slice(-2).map(({ computed }) => computed.l2BitsPerLine)).toEqual([
-    256 + 1,
-    4 * 10 + 3 + 1,
-  ]);
+  expect(directories.slice(-2).map(({ computed }) => computed.l2BitsPerLine)).toEqual([256 + 1, 4 * 10 + 2]);
 });
 
 test('a tie is not yet a crossover, and a large stamp moves it', () => {

@@ -26,6 +26,8 @@ const CHIPS = [
   ],
   ['rswel-tuned', { ...TINY_CHIP, cores: 4, storeBufferEntries: 2, consistency: 'tso' }],
   ['hswel', { ...TINY_CHIP, cores: 4, banishAfter: 1 }],
+  ['coarse', { ...TINY_CHIP, cores: 4, sharerBits: 3 }],
+  ['pointers', { ...TINY_CHIP, cores: 4, pointers: 2 }],
 ];
 
 const QUICK_BUILD = { compilerFlags: ['-O0'] };

@@ -82,6 +82,14 @@ test('litmus fails with status 1 on a forbidden outcome, and names it', () => {
   );
 });
 
+test('a flag that a check cannot use gets a note', () => {
+  const { stderr } = verify('explore --protocol mesi --max-states 9 --seed 2 --banished-reply word');
+  expect(stderr.match(/\S+(?= has no effect here)/g)).toEqual(['--banished-reply', '--seed']);
+  expect(verify('litmus --protocol mesi --test SB --cores 2 --trials 1 --link-energy 0').stderr).toMatch(
+    /^swel: --link-energy has no effect here/,
+  );
+});
+
 test('the seeded faults are listed', () => {
   const { stdout } = verify('faults');
   expect(stdout.match(/^\S+/gm)).toEqual(FAULT_NAMES);

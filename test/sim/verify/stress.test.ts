@@ -26,6 +26,8 @@ describe.each([
   ['rswel', ['fast-bus', 'narrow', 'slow-mesh', 'tso-four', 'tso-slow-bus']],
   ['rswel-tuned', ['pair', 'slow-bus']],
   ['hswel', ['fast-bus', 'narrow', 'slow-bus', 'tso-slow-bus']],
+  ['coarse', ['fast-bus', 'narrow', 'sixteen', 'tso-four']],
+  ['pointers', ['fast-bus', 'narrow', 'sixteen', 'tso-four']],
 ])('%s', (protocol, chips) => {
   const coverage = new Coverage();
 
@@ -68,11 +70,11 @@ describe.each([
     });
 
   // RSWEL's tables hold all of SWEL's, and the tuner lies outside the controllers.
-  if (protocol !== 'mesi' && protocol !== 'rswel') return;
+  if (['swel', 'rswel-tuned', 'hswel'].includes(protocol)) return;
 
   test('has no fault in any state of two L1s and a bank, and with that every table entry has been taken', () => {
-    // MESI needs a second slot for a new owner to evict a line whose transfer is not over.
-    const config = { l1EvictionSlots: 1, l2RequestSlots: protocol === 'mesi' ? 2 : 1 };
+    // A directory needs a second slot for a new owner to evict a line whose transfer is not over.
+    const config = { l1EvictionSlots: 1, l2RequestSlots: protocol === 'rswel' ? 1 : 2 };
     const result = explore({ ...STANDARD_SET_UP, config, protocol, maxStates: 5e6, coverage });
     expect(result.failure).toBeUndefined();
     expect(result.finished).toBe(true);
