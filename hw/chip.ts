@@ -11,7 +11,7 @@ import {
   type Module,
   type Signal,
 } from './hdl/index.js';
-import { bus } from './noc/bus.js';
+import { bus, type BusPorts } from './noc/bus.js';
 import { connectMesh } from './noc/link.js';
 import type { Protocol } from './protocol.js';
 import { isBuilt, protocolFor, type ProtocolChoice } from './protocols.js';
@@ -23,14 +23,14 @@ export interface ChipPorts {
   /** RSWEL's N, or the tuner's first. */
   readonly period?: Signal;
   readonly tiles: readonly OuterPorts[];
-  readonly probes: { readonly tiles: readonly TileProbes[] };
+  readonly probes: { readonly tiles: readonly TileProbes[]; readonly bus?: BusPorts['probes'] };
 }
 
 export type Chip = Module<ChipPorts>;
 
-function connectBus(config: Config, tiles: readonly TilePorts[]): void {
+function connectBus(config: Config, tiles: readonly TilePorts[]): BusPorts['probes'] {
   const listeners = tiles.flatMap((each) => each.snoop ?? []);
-  const { banks, snoops } = instance('bus', bus(config, listeners[0].detail.width));
+  const { banks, snoops, probes } = instance('bus', bus(config, listeners[0].detail.width));
   listeners.forEach(({ valid, line, detail, ready }, i) => {
     connect({ valid, line, detail }, snoops[i]);
     snoops[i].ready.set(ready);
@@ -41,6 +41,7 @@ function connectBus(config: Config, tiles: readonly TilePorts[]): void {
       connect({ valid: banks[i].valid, line: banks[i].line, detail: banks[i].detail }, bank);
       bank.delivered.set(banks[i].delivered);
     });
+  return probes;
 }
 
 /** `protocol` is a name, a definition, or a protocol made for the same configuration. */
@@ -53,12 +54,12 @@ export function buildChip(config: Config, protocol: ProtocolChoice | Protocol): 
     const running = register('running');
     running.set(all(...tiles.map(({ initialised }) => initialised)));
     connectMesh(tiles);
-    if (definition.ports.broadcast) connectBus(config, tiles);
+    const busProbes = definition.ports.broadcast && connectBus(config, tiles);
     return {
       ready: expose('ready', running),
       ...design.chipUnits?.({ tiles, running }),
       tiles: tiles.map(({ data, fetch, dram }, i) => promote(`t${i}_`, { data, fetch, dram })),
-      probes: { tiles: tiles.map(({ probes }) => probes) },
+      probes: { tiles: tiles.map(({ probes }) => probes), bus: busProbes },
     };
   });
 }

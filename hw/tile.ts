@@ -19,10 +19,10 @@ import {
   type Signal,
 } from './hdl/index.js';
 import type { BroadcastPort, SnoopPort } from './noc/bus.js';
-import { networkInterface } from './noc/interface.js';
+import { networkInterface, type InterfacePorts } from './noc/interface.js';
 import { connectLane, type LinkEnd } from './noc/link.js';
 import type { Direction } from './noc/mesh.js';
-import { router } from './noc/router.js';
+import { router, type RouterPorts } from './noc/router.js';
 import type { Protocol } from './protocol.js';
 
 /** The ports that leave the chip. */
@@ -36,6 +36,8 @@ export interface TileProbes {
   readonly l1d: L1Ports['probes'];
   readonly l1i: InstructionCachePorts['probes'];
   readonly bank: BankPorts['probes'];
+  readonly network: InterfacePorts['probes'];
+  readonly router: RouterPorts['probes'];
 }
 
 export interface TilePorts extends OuterPorts {
@@ -82,7 +84,13 @@ export function tile(protocol: Protocol): Module<TilePorts> {
         ticks: bank.ticks,
       }),
       activity: protocol.tuned ? promote('', l1d.activity) : undefined,
-      probes: { l1d: l1d.probes, l1i: l1i.probes, bank: bank.probes },
+      probes: {
+        l1d: l1d.probes,
+        l1i: l1i.probes,
+        bank: bank.probes,
+        network: network.probes,
+        router: mesh.probes,
+      },
     };
   });
 }

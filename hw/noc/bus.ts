@@ -25,6 +25,7 @@ import {
   when,
   wire,
   type Bits,
+  type CounterProbe,
   type Module,
   type Signal,
 } from '../hdl/index.js';
@@ -54,6 +55,7 @@ export interface SnoopPort {
 export interface BusPorts {
   readonly banks: readonly BroadcastPort[];
   readonly snoops: readonly SnoopPort[];
+  readonly probes: Readonly<Record<'broadcasts' | 'busyCycles', CounterProbe>>;
 }
 
 /** One of the two stages. It has one broadcast at a time, for at most `cycles` unless the next stage holds it up. */
@@ -120,11 +122,13 @@ export function bus(config: Config, detailBits: number): Module<BusPorts> {
     const delivers = all(transmission.over, allReady, snooping.not());
     snooping.set(delivers);
     delivered.set(mux(delivers, sender, 0));
-    count('busyCycles', transmission.busy);
+    const probes = {
+      busyCycles: count('busyCycles', transmission.busy),
+      broadcasts: count('broadcasts', delivers),
+    };
     when(delivers, () => {
       const bank = fromOneHot(sender);
       transmission.busy.set(0);
-      count('broadcasts');
       report('broadcast', {
         bank,
         line: select(
@@ -143,6 +147,6 @@ export function bus(config: Config, detailBits: number): Module<BusPorts> {
       transmission.busy.set(1);
       transmission.cyclesLeft.set(busTransmissionCycles - 1);
     });
-    return { banks, snoops };
+    return { banks, snoops, probes };
   });
 }

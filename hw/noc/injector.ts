@@ -20,6 +20,7 @@ import {
   when,
   wire,
   type Bits,
+  type CounterProbe,
 } from '../hdl/index.js';
 import { lock, roundRobin } from '../lib/arbiter.js';
 import { firstMatch, fromOneHot, indexOfFirst, lowestSet, maskOf } from '../lib/one-hot.js';
@@ -52,6 +53,9 @@ function sender(format: MessageFormat, { name, stream }: Outbox) {
     },
   };
 }
+
+/** The messages sent, by kind. */
+export type SentCounters = Record<string, CounterProbe>;
 
 function channel(
   format: MessageFormat,
@@ -99,9 +103,10 @@ function channel(
   }
 
   const sends = wire(`${network}Out_sends`);
+  const counters: SentCounters = {};
   when(local ? sends.or(local.taken) : sends, () => {
     when(position.isZero(), () => {
-      kinds.forEach((name, i) => count(`sent${name}`, isKind[i]));
+      kinds.forEach((name, i) => (counters[name] = count(`sent${name}`, isKind[i])));
       report('messageSent', { ...header, kind: [header.kind, format.kind] });
     });
     const ends = local ? tail.or(local.taken) : tail;
@@ -114,6 +119,7 @@ function channel(
   return {
     open: called(`${network}Out_open`, all(busy, room, staysHere.not())),
     sends,
+    counters,
     tail,
     data: called(`${network}Out_data`, data),
   };
@@ -124,7 +130,7 @@ export function injector(
   outboxes: readonly Outbox[],
   lane: Lane,
   locals: readonly LocalPath[],
-): void {
+): SentCounters {
   const sent = wire('injection_sent', format.networks.length);
   const room = creditCounters(format, sent, lane.credit);
   const channels = format.networks.map((network, n) =>
@@ -157,4 +163,5 @@ export function injector(
     tail: ofChosen('tail'),
     data: ofChosen('data'),
   });
+  return Object.fromEntries(channels.flatMap(({ counters }) => Object.entries(counters)));
 }

@@ -9,7 +9,7 @@ import {
   type Signal,
 } from '../hdl/index.js';
 import { ejector } from './ejector.js';
-import { injector } from './injector.js';
+import { injector, type SentCounters } from './injector.js';
 import { linkEnd, type LinkEnd } from './link.js';
 import { localPath } from './local-path.js';
 import type { Inbox, MessageFormat, MessagePorts, MessageStream } from './message.js';
@@ -20,6 +20,7 @@ export interface InterfacePorts {
   readonly tile?: Signal;
   readonly inboxes: readonly (readonly [Inbox, MessageStream])[];
   readonly outboxes: MessagePorts['outboxes'];
+  readonly probes: { readonly sent: SentCounters };
 }
 
 /** It has a port to match each of the controllers' `outboxes`, in the same order. */
@@ -39,8 +40,8 @@ export function networkInterface(
     const { config } = format;
     const tile = config.localPath === 'direct' ? input('tile', bitsFor(config.cores)) : undefined;
     const locals = tile ? format.networks.map((network) => localPath(format, network, tile)) : [];
-    injector(format, outboxes, link.out, locals);
+    const sent = injector(format, outboxes, link.out, locals);
     ejector(format, inboxes, link.in, locals);
-    return { link, tile, inboxes, outboxes };
+    return { link, tile, inboxes, outboxes, probes: { sent } };
   });
 }

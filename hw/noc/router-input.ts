@@ -17,6 +17,7 @@ import {
   widthOf,
   wire,
   type Bits,
+  type CounterProbe,
   type Signal,
 } from '../hdl/index.js';
 import { maskOf, toOneHot } from '../lib/one-hot.js';
@@ -41,6 +42,8 @@ export interface InputPort {
   readonly granted: Signal;
   /** Each network's data, for the crossbar to take. */
   readonly buffers: readonly Queue[];
+  /** The cycles that each network's flits have spent here. */
+  readonly queuedFlitCycles: readonly CounterProbe[];
 }
 
 type Routed = Record<'channel' | 'isHeader' | 'isTail', Bits>;
@@ -121,12 +124,13 @@ export function inputPort(format: MessageFormat, entry: Port, flit: Flit, tile: 
       const emptied = promoted.and(maskOf(backlogs.map(({ level }) => level.eq(1))));
       backlogged.set(backlogged.and(emptied.not()).or(mux(blocked, network, 0)));
     });
+    let queuedFlitCycles: CounterProbe[] = [];
     when(requests.nonZero(), () => {
       const queued = called('queued', networksOf(requests));
-      backlogs.forEach(({ level }, n) =>
+      queuedFlitCycles = backlogs.map(({ level }, n) =>
         count(`${networks[n]}_queuedFlitCycles`, queued.bit(n), level.increment()),
       );
     });
-    return { requests, granted, buffers };
+    return { requests, granted, buffers, queuedFlitCycles };
   });
 }

@@ -14,6 +14,7 @@ import {
   input,
   join,
   when,
+  type CounterProbe,
   type Module,
   type Signal,
 } from '../hdl/index.js';
@@ -34,6 +35,11 @@ const perPort = <T>(make: (port: Port) => T) =>
 export interface RouterPorts {
   readonly tile: Signal;
   readonly links: Record<Port, LinkEnd>;
+  readonly probes: {
+    /** Those that have left by each port. */
+    readonly flits: Record<Port, CounterProbe>;
+    readonly queuedFlitCycles: readonly CounterProbe[];
+  };
 }
 
 export function router(format: MessageFormat): Module<RouterPorts> {
@@ -66,7 +72,7 @@ export function router(format: MessageFormat): Module<RouterPorts> {
       return setting;
     });
 
-    for (const exit of ROUTER_PORTS) {
+    const flits = perPort((exit) => {
       const flit = delay(
         `${exit}Out_crossing`,
         join([channels.row(sends, exit), channels.row(ends, exit).nonZero()]),
@@ -83,7 +89,6 @@ export function router(format: MessageFormat): Module<RouterPorts> {
         ),
       );
       const valid = called(`${exit}Out_moves`, networks.nonZero());
-      count(`${exit}Flits`, valid);
       sendFlit(
         `${exit}Out`,
         format,
@@ -96,7 +101,9 @@ export function router(format: MessageFormat): Module<RouterPorts> {
           data: called(`${exit}Out_switch`, data),
         },
       );
-    }
-    return { tile, links };
+      return count(`${exit}Flits`, valid);
+    });
+    const queuedFlitCycles = Object.values(inputs).flatMap((each) => each.queuedFlitCycles);
+    return { tile, links, probes: { flits, queuedFlitCycles } };
   });
 }

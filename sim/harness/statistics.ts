@@ -7,7 +7,6 @@ import type { Config } from '../../hw/config.js';
 import type { CounterProbe } from '../../hw/hdl/index.js';
 import { DIRECTIONS, neighbour } from '../../hw/noc/mesh.js';
 import type { MessageKind } from '../../hw/noc/message.js';
-import { ROUTER_PORTS } from '../../hw/noc/router.js';
 import type { TileProbes } from '../../hw/tile.js';
 import type { BanishedStatistics } from './banishments.js';
 import { energyStatistics, type ArrayCounts, type EnergyStatistics } from './energy.js';
@@ -66,7 +65,7 @@ class Counters {
   readonly tiles: number[];
   private readonly values;
   private readonly atStart;
-  private readonly probes;
+  readonly probes;
 
   constructor({ simulator, config, start, chip }: Machine) {
     this.atStart = start.counters;
@@ -75,18 +74,14 @@ class Counters {
     this.tiles = Array.from({ length: config.cores }, (_, tile) => tile);
   }
 
-  get(path: string): number {
+  get({ path }: CounterProbe): number {
     const value = this.values.get(path);
     if (value === undefined) throw new RangeError(`the chip has no counter ${path}`);
     return value - (this.atStart.get(path) ?? 0);
   }
 
-  ofTile(tile: number, path: string): number {
-    return this.get(`tile${tile}.${path}`);
-  }
-
-  total(path: string): number {
-    return sum(this.tiles.map((tile) => this.ofTile(tile, path)));
+  total(probes: readonly CounterProbe[]): number {
+    return sum(probes.map((probe) => this.get(probe)));
   }
 
   /** Each of one unit's counters, summed over some tiles. */
@@ -96,27 +91,24 @@ class Counters {
   ): Record<Name, number> {
     const units = tiles.map((tile) => unit(this.probes[tile]));
     const names = Object.keys(units[0]) as Name[];
-    const totals = names.map((name) => [name, sum(units.map((each) => this.get(each[name].path)))]);
+    const totals = names.map((name) => [name, this.total(units.map((each) => each[name]))]);
     return Object.fromEntries(totals) as Record<Name, number>;
   }
 }
 
-function networkStatistics(counters: Counters, { config, protocol, cycles }: Machine): Statistics['network'] {
-  const leaving = (tile: number, port: string) => counters.ofTile(tile, `router.${port}Flits`);
-  const routerFlits = counters.tiles.map((tile) => sum(ROUTER_PORTS.map((port) => leaving(tile, port))));
+function networkStatistics(counters: Counters, { config, cycles }: Machine): Statistics['network'] {
+  const routers = counters.probes.map(({ router }) => router);
+  const routerFlits = routers.map(({ flits }) => counters.total(Object.values(flits)));
   const links = counters.tiles.flatMap((from) =>
     DIRECTIONS.flatMap((direction) => {
       const to = neighbour(config.cores, from, direction);
-      return to === undefined ? [] : [{ from, to, flits: leaving(from, direction) }];
+      return to === undefined ? [] : [{ from, to, flits: counters.get(routers[from].flits[direction]) }];
     }),
   );
   const [load, linkFlits] = [sum(routerFlits), sum(links.map(({ flits }) => flits))];
-  const queues = ROUTER_PORTS.flatMap((port) =>
-    protocol.format.networks.map((network) => `${port}_${network}`),
-  );
   // A flit is either in a queue or in a pipeline of fixed length.
   const flitCycles =
-    sum(queues.map((queue) => counters.total(`router.${queue}_queuedFlitCycles`))) +
+    counters.total(routers.flatMap(({ queuedFlitCycles }) => queuedFlitCycles)) +
     load * (config.routerLatencyCycles - 1) +
     linkFlits * config.linkLatencyCycles;
   return { load, linkFlits, meanFlitsInFlight: ratio(flitCycles, cycles), routerFlits, links };
@@ -139,19 +131,18 @@ export function statisticsOf(machine: Machine): Statistics {
     overCores('evictions'),
   ];
 
+  const messages = counters.summed(({ network }) => network.sent);
   const sent = (test: (kind: MessageKind) => boolean): Record<string, number> =>
-    Object.fromEntries(
-      protocol.format.kindsWhere(test).map((kind) => [kind, counters.total(`network.sent${kind}`)]),
-    );
+    Object.fromEntries(protocol.format.kindsWhere(test).map((kind) => [kind, messages[kind]]));
   const broadcasts = banks.banishingBroadcasts;
-  const hasBus = machine.simulator.top.instances.some(({ name }) => name === 'bus');
+  const busProbes = machine.chip.ports.probes.bus;
   const byKind = {
     ...sent(({ counts }) => counts === 'coherenceOperations'),
-    ...(hasBus ? { Broadcast: broadcasts + banks.writeBroadcasts } : {}),
+    ...(busProbes ? { Broadcast: broadcasts + banks.writeBroadcasts } : {}),
   };
   const network = networkStatistics(counters, machine);
-  const [transmissions, busyCycles] = hasBus
-    ? [counters.get('bus.broadcasts'), counters.get('bus.busyCycles')]
+  const [transmissions, busyCycles] = busProbes
+    ? [counters.get(busProbes.broadcasts), counters.get(busProbes.busyCycles)]
     : [0, 0];
   const bus = { transmissions, busyCycles, utilisation: ratio(busyCycles, cycles) };
   const arrays = {

@@ -40,8 +40,7 @@ export function altered(files, file, from, to) {
   return new Map([...files, [file, text]]);
 }
 
-/** A chip that builds and synthesizes quickly, and whose caches soon overflow. */
-export const TINY_CHIP = {
+const TINY_HARDWARE = {
   cores: 2,
   l1SizeBytes: 256,
   l1Ways: 2,
@@ -49,14 +48,14 @@ export const TINY_CHIP = {
   l2Ways: 2,
   l2RequestSlots: 2,
   bufferFlits: 2,
-  dramLatencyCycles: 20,
-  period: 20,
-  epochCycles: 100,
 };
+
+/** A chip that builds quickly, and whose caches soon overflow. */
+export const TINY_CHIP = { ...TINY_HARDWARE, dramLatencyCycles: 20, period: 20, epochCycles: 100 };
 
 /** With as little logic as a chip can have, for synthesis. */
 export const SMALLEST_CHIP = {
-  ...TINY_CHIP,
+  ...TINY_HARDWARE,
   bufferFlits: 1,
   l2RequestSlots: 1,
   routerLatencyCycles: 2,
