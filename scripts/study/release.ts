@@ -21,6 +21,8 @@ export const LATER_SETTINGS: Readonly<Record<string, string | number>> = {
   mesiStates: 'mesi',
   holdCycles: 0,
   dramStallPercent: 0,
+  sharerBits: 4,
+  pointers: 1,
 };
 
 export const releaseId = ({ design }: Release): string => design.slice(0, 12);

@@ -258,7 +258,7 @@ describe('a command', () => {
     ],
     sweep: () => [[study('protocols = "mesi"\nperiod = [1, 2]'), ...reportOnly()], ['period']],
     paper: () => [[study('protocols = "all"'), '--quick', ...reportOnly()], ['protocols']],
-    network: () => [['--json', scratchFolder()], []],
+    network: () => [['--html', scratchFolder()], []],
     workloads: () => [[], []],
     doctor: () => [['--json', scratchFolder()], []],
   };

@@ -270,8 +270,9 @@ export function register(program: Command): void {
     'swel verify explore --cores 3 --own-lines 0',
   );
 
-  verify
+  const faultsCommand = verify
     .command('faults')
     .description('list the faults that --fault can seed')
     .action(() => print(faultList()));
+  addExample(faultsCommand, 'swel verify faults');
 }

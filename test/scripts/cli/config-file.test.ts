@@ -9,7 +9,11 @@ import { scratchFile } from '../../support/scratch-files.js';
 const TOML = 'protocol = "mesi,rswel"\ncores = 4\nl1-size = "8KiB"\nperiod = inf\n';
 const JSON_TEXT =
   '{\n"protocol": ["mesi", "rswel"],\n"cores": 4,\n"l1SizeBytes": 8192,\n"period": "inf"\n}\n';
-const MEANING = { protocols: ['mesi', 'rswel'], config: { cores: 4, l1SizeBytes: 8192, period: 'inf' } };
+const MEANING = {
+  protocols: ['mesi', 'rswel'],
+  config: { cores: 4, l1SizeBytes: 8192, period: 'inf' },
+  own: [],
+};
 
 const WAYS = {
   'as it is': (text) => text,

@@ -19,7 +19,7 @@ describe('swel storage', () => {
   test('marks what is computed and what is not built, within 100 columns', () => {
     const { stdout } = swel(['storage', '--cores', '64,1024']);
     expect(stdout).toMatch(/^1024 cores \(not built\) .*\nmesi/m);
-    expect(stdout).toMatch(/^limited-pointer \(computed\) +44 /m);
+    expect(stdout).toMatch(/^limited-pointer \(computed\) +42 /m);
     expect(stdout).not.toMatch(/.{101}/);
   });
 
