@@ -5,6 +5,7 @@ import { expect } from 'vitest';
 import { spawnSync } from '../support/children.js';
 import { COMMAND } from '../support/command.js';
 import { scratchFolder } from '../support/scratch-files.js';
+import { flagsFor, SMALLEST_CHIP, TINY_CHIP } from '../support/verilog-tools.js';
 
 const NUMBER = /\d[\d,]*(\.\d+)?/g;
 const wordsOf = (line) => line.replace(NUMBER, '#').replace(/ +/g, ' ');
@@ -36,11 +37,18 @@ export const readPage = (path) => readFileSync(new URL(`../../${path}`, import.m
 /** A test installs nothing, so `sudo apt-get install` only checks that the packages exist and are installed. */
 const SUDO = '[ "$1 $2" = "apt-get install" ] && shift 2 && dpkg-query --status "$@" > /dev/null';
 
+/** Synthesis and Verilator's builds take minutes, so they get the small chips that other tests leave in the cache. */
+const SWEL = `case $1 in
+  area) set -- "$@" ${flagsFor(SMALLEST_CHIP).join(' ')} ;;
+  cosim) set -- "$@" ${flagsFor(TINY_CHIP).join(' ')} ;;
+esac
+exec '${process.execPath}' '${COMMAND}' "$@"`;
+
 /** `files` stand for what the page takes to be the reader's own, and `before` is a script that builds more. */
 export function followGuide(page, { files = {}, before, env = {} } = {}) {
   const bin = scratchFolder();
   let cwd = scratchFolder(files);
-  const commands = { swel: `exec '${process.execPath}' '${COMMAND}' "$@"`, sudo: SUDO };
+  const commands = { swel: SWEL, sudo: SUDO };
   for (const [name, script] of Object.entries(commands))
     writeFileSync(join(bin, name), `#!/bin/sh\n${script}\n`, { mode: 0o755 });
   const PATH = bin + delimiter + process.env.PATH;

@@ -8,7 +8,10 @@ import { PROTOCOL_NAMES } from '../../../hw/protocols.js';
 
 /** The bits of the memories in SRAM modules, over the hierarchy as Yosys reads it. */
 async function sramBitsInYosys(chip) {
-  const verilog = emitVerilog(chip);
+  // The network is most of the text, and takes Yosys longest to read.
+  const verilog = new Map(
+    [...emitVerilog(chip)].filter(([file, text]) => !/^(router|network_)/.test(file) || /sram_/.test(text)),
+  );
   // Yosys would otherwise read a memory of one entry as a register.
   const script = `read_verilog -nomem2reg ${[...verilog.keys()].join(' ')}\ntee -q -o found.json stat -json\n`;
   const { written } = await yosys(new Map([...verilog, [SCRIPT_FILE, script]]));
