@@ -64,3 +64,6 @@ export const SMALLEST_CHIP = {
 
 export const flagsFor = (config) =>
   Object.entries(config).flatMap(([key, value]) => [`--${SETTINGS[key].flag}`, String(value)]);
+
+/** The tiny chip, without the settings that only some protocols have. */
+export const TINY_FLAGS = flagsFor({ ...TINY_HARDWARE, dramLatencyCycles: TINY_CHIP.dramLatencyCycles });

@@ -5,7 +5,7 @@ import { expect } from 'vitest';
 import { spawnSync } from '../support/children.js';
 import { COMMAND } from '../support/command.js';
 import { scratchFolder } from '../support/scratch-files.js';
-import { flagsFor, SMALLEST_CHIP, TINY_CHIP } from '../support/verilog-tools.js';
+import { flagsFor, SMALLEST_CHIP, TINY_FLAGS } from '../support/verilog-tools.js';
 
 const NUMBER = /\d[\d,]*(\.\d+)?/g;
 const wordsOf = (line) => line.replace(NUMBER, '#').replace(/ +/g, ' ');
@@ -40,7 +40,7 @@ const SUDO = '[ "$1 $2" = "apt-get install" ] && shift 2 && dpkg-query --status 
 /** Synthesis and Verilator's builds take minutes, so they get the small chips that other tests leave in the cache. */
 const SWEL = `case $1 in
   area) set -- "$@" ${flagsFor(SMALLEST_CHIP).join(' ')} ;;
-  cosim) set -- "$@" ${flagsFor(TINY_CHIP).join(' ')} ;;
+  cosim) set -- "$@" ${TINY_FLAGS.join(' ')} ;;
 esac
 exec '${process.execPath}' '${COMMAND}' "$@"`;
 

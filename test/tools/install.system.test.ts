@@ -5,7 +5,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { execFileSync, spawnSync } from '../support/children.js';
 import { scratchFolder } from '../support/scratch-files.js';
-import { flagsFor, SMALLEST_CHIP, TINY_CHIP } from '../support/verilog-tools.js';
+import { flagsFor, SMALLEST_CHIP, TINY_FLAGS } from '../support/verilog-tools.js';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 // Settings that `npm test` hands down would point npm back at the checkout.
@@ -68,10 +68,10 @@ test.each([tarball, gitUrl].map((source) => [source.name, source]))(
     const json = (...args) => JSON.parse(swel(...args, '--json', '-'));
 
     // These configurations are those of other tests, whose builds are in the cache.
-    const workload = ['private', '--param', 'words=64', '--protocol', 'swel', ...flagsFor(TINY_CHIP)];
+    const workload = ['private', '--param', 'words=64', '--protocol', 'swel', ...TINY_FLAGS];
     const [{ cycles }] = json('run', ...workload, '--html', 'run.html').runs;
     expect(json('cosim', ...workload).runs).toMatchObject([{ cycles, mismatches: 0 }]);
-    swel('verilog', '--out', 'rtl', '--protocol', 'swel', ...flagsFor(TINY_CHIP));
+    swel('verilog', '--out', 'rtl', '--protocol', 'swel', ...TINY_FLAGS);
     expect(json('storage', '--protocol', 'swel').designs[0].built.l2BitsPerLine).toBe(3);
     expect(
       json('area', '--protocol', 'mesi', ...flagsFor(SMALLEST_CHIP)).designs[0].gateEquivalents,

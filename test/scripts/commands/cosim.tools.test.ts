@@ -3,9 +3,7 @@ import { once } from 'node:events';
 import { describe, expect, test } from 'vitest';
 import { COMMAND, expectRefusal, json } from '../../support/command.js';
 import { scratchFile, scratchFolder } from '../../support/scratch-files.js';
-import { flagsFor, TINY_CHIP } from '../../support/verilog-tools.js';
-
-const tiny = flagsFor(TINY_CHIP);
+import { TINY_FLAGS } from '../../support/verilog-tools.js';
 
 describe('swel cosim', () => {
   const lines = Array.from(
@@ -16,7 +14,7 @@ describe('swel cosim', () => {
   test.each([[[]], [['--serial']]])(
     'finds no mismatch on a trace %j, in the cycles that run counts',
     (more) => {
-      const args = [scratchFile(lines.join('')), '--protocol', 'swel', ...tiny, ...more];
+      const args = [scratchFile(lines.join('')), '--protocol', 'swel', ...TINY_FLAGS, ...more];
       const { cycles } = json('run', ...args).runs[0];
       expect(json('cosim', ...args).runs).toMatchObject([{ protocol: 'swel', cycles, mismatches: 0 }]);
     },
@@ -37,7 +35,7 @@ describe('swel cosim', () => {
       endless,
       '--protocol',
       'swel',
-      ...tiny,
+      ...TINY_FLAGS,
       '--json',
       '-',
     ]);
@@ -56,6 +54,8 @@ describe('swel cosim', () => {
 
   test('refuses an impossible chip and an unusable cache', () => {
     expectRefusal(['cosim', 'private', '--l1-size', '64'], /too small/);
-    expectRefusal(['cosim', 'private', ...tiny], /set SWEL_CACHE/, { env: { SWEL_CACHE: scratchFile('') } });
+    expectRefusal(['cosim', 'private', ...TINY_FLAGS], /set SWEL_CACHE/, {
+      env: { SWEL_CACHE: scratchFile('') },
+    });
   });
 });

@@ -3,12 +3,10 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { expectRefusal, swel } from '../../support/command.js';
 import { scratchFile, scratchFolder } from '../../support/scratch-files.js';
-import { CLEAN, flagsFor, runTool, TINY_CHIP } from '../../support/verilog-tools.js';
-
-const tiny = flagsFor(TINY_CHIP);
+import { CLEAN, runTool, TINY_FLAGS } from '../../support/verilog-tools.js';
 
 describe('swel verilog', () => {
-  const write = (out, ...more) => swel(['verilog', '--out', out, ...tiny, ...more]);
+  const write = (out, ...more) => swel(['verilog', '--out', out, ...TINY_FLAGS, ...more]);
   const read = (folder, file) => readFileSync(join(folder, file), 'utf8');
   const modules = (folder) => readdirSync(folder).filter((file) => file.endsWith('.v'));
 
