@@ -62,7 +62,7 @@ export interface ExploreResult extends SearchResult, Required<SetUp> {
   coverage: CoverageSummary;
 }
 
-function configOf({ l1s, config, protocol }: ExploreOptions): Config {
+function configOf({ l1s, config, protocol }: Omit<ExploreOptions, 'maxStates'>): Config {
   const cores = 2 ** bitsFor(l1s);
   const { l1Ways, l2Ways } = configure({ l1Ways: 1, l2Ways: 2, ...config }, protocol);
   const sizes = { l1Ways, l2Ways, l1SizeBytes: l1Ways * LINE_BYTES, l2BankSizeBytes: l2Ways * LINE_BYTES };
@@ -71,16 +71,9 @@ function configOf({ l1s, config, protocol }: ExploreOptions): Config {
   return configure({ ...usual, ...config, ...sizes, cores, l2LatencyCycles: 4 }, protocol);
 }
 
-export function explore(options: ExploreOptions): ExploreResult {
-  const {
-    l1s,
-    sharedLines,
-    ownLines,
-    maxStates,
-    fault,
-    latestSnapshots = false,
-    coverage = new Coverage(),
-  } = options;
+/** The controllers of a set-up, with every move that they can make. `tallies` counts the table entries that the moves take. */
+export function systemFor(options: Omit<ExploreOptions, 'maxStates'>) {
+  const { l1s, sharedLines, ownLines, fault, latestSnapshots = false } = options;
   const config = configOf(options);
   if (config.storeBufferEntries > MAX_EXPLORED_STORES)
     throw new InputError(
@@ -107,7 +100,12 @@ export function explore(options: ExploreOptions): ExploreResult {
     bystanders: allL1s.slice(l1s),
     bank: new Controller(bank, BANK, tallies.bank, around),
   };
-  const system = new System({ ...around, ...parts, protocol, sharedLines });
+  return { config, tallies, parts, system: new System({ ...around, ...parts, protocol, sharedLines }) };
+}
+
+export function explore(options: ExploreOptions): ExploreResult {
+  const { l1s, sharedLines, ownLines, maxStates, coverage = new Coverage() } = options;
+  const { config, tallies, parts, system } = systemFor(options);
   const result = new Search(system).run(maxStates, options.onProgress);
   coverage.add(tallies);
   return {

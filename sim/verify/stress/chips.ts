@@ -20,7 +20,7 @@ const RESTLESS = { epochCycles: 200, stampBits: 2, banishAfter: 1 };
 // prettier-ignore
 export const CHIPS = {
   'pair':          { cores: 2,  ...caches(1, 1, 1, 2), ...FAST_MESH, ...FAST_BUS, ...RESTLESS, l2LatencyCycles: 4, l2RequestSlots: 2, banishedReply: 'word', sharerBits: 1 },
-  'fast-bus':      { cores: 4,  ...caches(1, 1, 1, 2), ...FAST_BUS, ...RESTLESS, l2RequestSlots: 4, sharerBits: 2 },
+  'fast-bus':      { cores: 4,  ...caches(1, 1, 1, 2), ...FAST_BUS, ...RESTLESS, l2RequestSlots: 4, sharerBits: 2, pointers: 2 },
   'narrow':        { cores: 4,  ...caches(1, 2, 2, 1), ...FAST_BUS, epochCycles: 16, bufferFlits: 1, l2RequestSlots: 1, l1EvictionSlots: 1, placement: 'interleaved', writePolicy: 'write-through', sharerBits: 3, pointers: 2 },
   'slow-mesh':     { cores: 8,  ...caches(2, 1, 1, 4), ...FAST_BUS, ...RESTLESS, routerLatencyCycles: 6, linkLatencyCycles: 9, bufferFlits: 4, l2LatencyCycles: 4, writePolicy: 'write-through', banishedReply: 'word', pointers: 3 },
   'slow-bus':      { cores: 8,  ...caches(2, 2, 2, 2), ...FAST_MESH, ...RESTLESS, busArbitrationCycles: 60, busTransmissionCycles: 90, l1LatencyCycles: 5, l1EvictionSlots: 1, bufferFlits: 2, placement: 'interleaved' },

@@ -114,6 +114,12 @@ export const DIRECTED_CASES = {
     load(1, X),
     race(offset, conditional(3, X, 1), [store(1, X, 2, 1), load(0, X)]),
   ]),
+  // The writer and the reader are nearer to the bank, so the line is shared again, by two others, when core 3's turn comes.
+  'a store-conditional for a line that others now share': onFastBus([-5, 5], (offset) => [
+    reserve(3, X),
+    load(0, X),
+    race(offset, conditional(3, X, 1), [store(0, X, 2, 1), load(1, X)]),
+  ]),
   'a store-conditional against a write of the same value': onFastBus([-40, 80], (offset) => [
     store(1, X, 1),
     store(2, X, 1),

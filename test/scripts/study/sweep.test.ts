@@ -53,7 +53,9 @@ test('a point is what swel run gives, in the JSON and the CSV, and is redone onl
   const half = sweep(cwd, 'out', '--report-only');
   expect(half.stdout).toContain('4 of 8 points done, 4 still to run.');
   expect(half.status).toBe(1);
-  expect(sweep(cwd).stderr).toBe('swel: 2 simulations to run, 2 done already\n');
+  expect(sweep(cwd).stderr).toMatch(
+    /^swel: period .* has no effect .*\nswel: 2 simulations to run, 2 done already\n$/,
+  );
 
   const flags =
     '--cores 2 --l2-bank-size 16KiB --period 9 --seed 5 --protocol mesi,swel --profile --jobs 1 --json -';

@@ -3,7 +3,7 @@ import { MemoryOp } from '../../../hw/cache/operations.js';
 import { configure } from '../../../hw/configure.js';
 import { Random } from '../../../sim/harness/random.js';
 import { Coverage } from '../../../sim/verify/coverage.js';
-import { explore, STANDARD_SET_UP } from '../../../sim/verify/explore/explore.js';
+import { explore, STANDARD_SET_UP, systemFor } from '../../../sim/verify/explore/explore.js';
 import { benchFor } from '../../../sim/verify/faults/inject.js';
 import { behindBuffers } from '../../../sim/verify/history/behind-buffers.js';
 import { checkLinearizable } from '../../../sim/verify/history/linearizability.js';
@@ -27,7 +27,7 @@ describe.each([
   ['rswel-tuned', ['pair', 'slow-bus']],
   ['hswel', ['fast-bus', 'narrow', 'slow-bus', 'tso-slow-bus']],
   ['coarse', ['fast-bus', 'narrow', 'sixteen', 'tso-four']],
-  ['pointers', ['fast-bus', 'narrow', 'sixteen', 'tso-four']],
+  ['pointers', ['fast-bus', 'narrow', 'sixteen', 'tso-four', 'tso-pair']],
 ])('%s', (protocol, chips) => {
   const coverage = new Coverage();
 
@@ -56,6 +56,28 @@ describe.each([
       );
       expect(violation).toBeUndefined();
       expect(tallies.l1.of({ state: 'ReadingInvalidated', event: 'Recall' })).toBe(1);
+      coverage.add(tallies);
+    });
+
+  // An invalidation overtakes the acknowledgement of an eviction only if two reads and a write fit between them.
+  if (['coarse', 'pointers'].includes(protocol))
+    test(`has no fault on a walk of three L1s in which evictions are acknowledged late (seed ${SEED})`, () => {
+      const random = new Random(SEED);
+      const { system, tallies } = systemFor({ ...STANDARD_SET_UP, l1s: 3, config: { l2Ways: 4 }, protocol });
+      let state = new Uint32Array(system.width);
+      for (let step = 0; step < 40_000; step++) {
+        const [usual, late] = [[], []];
+        system.successors(state, (next) => {
+          if (system.problem) expect.fail(`${system.describeMove()}: ${system.problem.message}`);
+          if (next.every((value, i) => value === state[i])) return;
+          (/is offered PutAck/.test(system.describeMove()) ? late : usual).push(next.slice());
+        });
+        state = random.pick(
+          usual.length === 0 || (late.length > 0 && random.fraction() < 0.01) ? late : usual,
+        );
+      }
+      for (const evicting of ['Evicting', 'EvictingForwarded'])
+        expect(tallies.l1.of({ state: evicting, event: 'Inv' })).toBeGreaterThan(0);
       coverage.add(tallies);
     });
 
