@@ -37,10 +37,10 @@ export const readPage = (path) => readFileSync(new URL(`../../${path}`, import.m
 /** A test installs nothing, so `sudo apt-get install` only checks that the packages exist and are installed. */
 const SUDO = '[ "$1 $2" = "apt-get install" ] && shift 2 && dpkg-query --status "$@" > /dev/null';
 
-/** Synthesis and Verilator's builds take minutes, so they get the small chips that other tests leave in the cache. */
+/** Yosys, Verilator and Icarus take minutes on a whole chip, so they get the small ones that other tests use. */
 const SWEL = `case $1 in
   area) set -- "$@" ${flagsFor(SMALLEST_CHIP).join(' ')} ;;
-  cosim) set -- "$@" ${TINY_FLAGS.join(' ')} ;;
+  cosim | verilog) set -- "$@" ${TINY_FLAGS.join(' ')} ;;
 esac
 exec '${process.execPath}' '${COMMAND}' "$@"`;
 

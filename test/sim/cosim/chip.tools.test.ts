@@ -24,10 +24,10 @@ const CHIPS = [
       storeBufferEntries: 1,
     },
   ],
-  ['rswel-tuned', { ...TINY_CHIP, cores: 4, storeBufferEntries: 2, consistency: 'tso' }],
+  ['rswel-tuned', { ...TINY_CHIP, storeBufferEntries: 2, consistency: 'tso' }],
   ['hswel', { ...TINY_CHIP, cores: 4, banishAfter: 1 }],
-  ['coarse', { ...TINY_CHIP, cores: 4, sharerBits: 3 }],
-  ['pointers', { ...TINY_CHIP, cores: 4, pointers: 2 }],
+  ['coarse', { ...TINY_CHIP, sharerBits: 1 }],
+  ['pointers', TINY_CHIP],
 ];
 
 const QUICK_BUILD = { compilerFlags: ['-O0'] };

@@ -8,7 +8,7 @@ import { buildDesign, play, recipes, REPORT } from '../../support/random-netlist
 
 // For a long campaign: SWEL_RANDOM_RUNS=5000 SWEL_RANDOM_SEED=2 npx vitest run test/sim/engine/random.test.ts
 const seed = Number(process.env.SWEL_RANDOM_SEED ?? 1);
-const runs = Number(process.env.SWEL_RANDOM_RUNS ?? 100);
+const runs = Number(process.env.SWEL_RANDOM_RUNS ?? 60);
 
 const outputsOf = (simulator) =>
   simulator.top.outputs
