@@ -9,16 +9,17 @@ import { keysIn, PING_PONG, resultsIn, simulatedIn, SMALL_CHIP } from './support
 const STUDY = "it's `touch ran` $(touch ran); touch ran\n#SBATCH --bogus.toml";
 const OUT = 'out %j "$HOME" $(touch ran)';
 
-test('a job array gives the results of a local run, and takes no name for a command', async () => {
+test("a job array gives the results of a local run, for a user's protocol too, and takes no name for a command", async () => {
   const env = { ...(await startSlurm()), SQUEUE_PARTITION: 'other', SQUEUE_STATES: 'failed' };
   const cwd = join(
     scratchFolder({
-      [`a b;'c/${STUDY}`]: `${SMALL_CHIP}protocols = ["mesi", "swel"]\nworkloads = ["$(touch ran).trace", "bad.trace"]\nseeds = [1, 2]`,
+      [`a b;'c/${STUDY}`]: `${SMALL_CHIP}protocols = ["mesi", "./mine"]\nworkloads = ["$(touch ran).trace", "bad.trace"]\nseeds = [1, 2]`,
       "a b;'c/$(touch ran).trace": PING_PONG,
       "a b;'c/bad.trace": '0 r 0x10\n0 jump 0x10\n',
     }),
     "a b;'c",
   );
+  expect(swel(['new', 'protocol', 'mine', '--from', 'swel'], { cwd }).status).toBe(0);
   const out = join(cwd, OUT);
   const logs = () =>
     readdirSync(join(out, 'slurm'))
