@@ -52,7 +52,7 @@ const simulator = (top: Definition, options: SimulatorOptions) => unoptimized(()
 export default (job: Job & RunOrder): Promise<Outcome<StoryRun>> =>
   carryOut(job, (workload, common) => {
     // The run finds this design again.
-    unoptimized(() => designFor(configFor(workload, common.config), common.protocol));
+    unoptimized(() => designFor(configFor(workload, common.config, common.protocol), common.protocol));
     const vcd = job.vcdPath === undefined ? undefined : waveform(job.vcdPath);
     const options = { ...common, simulator, eachCycle: vcd?.eachCycle };
     try {

@@ -15,7 +15,7 @@ describe('swel area', () => {
 
   test('has units that add up to the tile and the chip', () => {
     const { designs } = json('area', ...both);
-    const stored = json('storage', ...both).designs;
+    const stored = JSON.parse(swel(['storage', ...both, '--json', '-']).stdout).designs;
     designs.forEach((design, i) => {
       expect(design.sramBits).toBe(stored[i].sramBits);
       for (const key of ['sramBits', 'flipFlops', 'gateEquivalents']) {
