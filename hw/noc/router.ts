@@ -27,8 +27,6 @@ import { allocator } from './router-allocator.js';
 import { inputPort } from './router-input.js';
 import { FEEDS, ROUTER_PORTS, type Port } from './routing.js';
 
-export { ROUTER_PORTS };
-
 const perPort = <T>(make: (port: Port) => T) =>
   Object.fromEntries(ROUTER_PORTS.map((port) => [port, make(port)])) as Record<Port, T>;
 

@@ -14,7 +14,6 @@ export const FEEDS: Readonly<Record<Port, readonly Port[]>> = {
   east: ['local', 'west'],
   west: ['local', 'east'],
 };
-export const exitsFrom = (entry: Port): Port[] => ROUTER_PORTS.filter((exit) => FEEDS[exit].includes(entry));
 
 /** The `choice` for the output by which a header that came in at `entry` leaves the router of tile `here`. */
 export function route(
