@@ -29,6 +29,10 @@ export interface Plan {
   under(release: Release): PlannedPoint[];
 }
 
+const LATER_DEFAULTS = Object.fromEntries(
+  Object.entries(configure()).filter(([key]) => key in LATER_SETTINGS),
+);
+
 /** A default counts the same whether it is written or not, and a protocol without a period ignores it. */
 function chipOf(point: Point, isTrace: boolean): object {
   const protocol = openProtocol(point.protocol);
@@ -43,7 +47,7 @@ function chipOf(point: Point, isTrace: boolean): object {
       protocol,
     );
     const later: Record<string, unknown> = {
-      ...Object.fromEntries(Object.entries(configure()).filter(([key]) => key in LATER_SETTINGS)),
+      ...LATER_DEFAULTS,
       ...Object.fromEntries(CACHE_ENERGY_KEYS.map((key) => [key, usual[key]])),
     };
     return {
