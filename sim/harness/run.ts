@@ -35,22 +35,26 @@ export interface RunResult extends Statistics {
   speedupOverMesi?: number;
 }
 
+function designToRun(workload: Workload, { protocol, chip, config: input }: RunOptions) {
+  if (isBuilt(protocol)) {
+    const config = configOfOwn(protocol, input);
+    // This refuses a protocol object that was made for too few cores.
+    configFor(workload, { cores: config.cores });
+    return { config, design: { protocol, chip: chip ?? buildChip(config, protocol) } };
+  }
+  if (chip)
+    throw new InputError(
+      `the option chip is for a protocol of your own made for one chip, and ${protocolName(protocol)} is not: leave it out`,
+    );
+  const config = configFor(workload, input, protocol);
+  return { config, design: designFor(config, protocol) };
+}
+
 /** Throws CheckFailure if a check or the workload fails, and InputError if the two cannot be put together. */
 export function runWorkload(workload: Workload & MeasureOptions, options: RunOptions): RunResult {
   const { protocol, seed = 1, warmUp = workload.warmUp, profile = workload.profile } = options;
   if (!protocol) throw new InputError("no protocol is given: name one, as in protocol: 'mesi'");
-  if (options.chip && !isBuilt(protocol))
-    throw new InputError(
-      `the option chip is for a protocol of your own made for one chip, and ${protocolName(protocol)} is not: leave it out`,
-    );
-  const config = isBuilt(protocol)
-    ? configOfOwn(protocol, options.config)
-    : configFor(workload, options.config, protocol);
-  // This refuses a protocol object that was made for too few cores.
-  if (isBuilt(protocol)) configFor(workload, { cores: config.cores });
-  const design = isBuilt(protocol)
-    ? { protocol, chip: options.chip ?? buildChip(config, protocol) }
-    : designFor(config, protocol);
+  const { config, design } = designToRun(workload, options);
   const machine = new Machine(workload, config, design, { ...options, seed, warmUp, profile });
   try {
     const finished = machine.run();
