@@ -1,4 +1,5 @@
 // The chip: a mesh of tiles and, where the protocol needs them, the bus and units of its own.
+import type { BuildOptions } from './cache/pipeline.js';
 import type { Config } from './config.js';
 import {
   all,
@@ -45,9 +46,9 @@ function connectBus(config: Config, tiles: readonly TilePorts[]): BusPorts['prob
 }
 
 /** `protocol` is a name, a definition, or a protocol made for the same configuration. */
-export function buildChip(config: Config, protocol: ProtocolChoice | Protocol): Chip {
+export function buildChip(config: Config, protocol: ProtocolChoice | Protocol, options?: BuildOptions): Chip {
   const design = isBuilt(protocol) ? protocol : protocolFor(config, protocol);
-  const definition = tile(design);
+  const definition = tile(design, options);
   return defineModule('chip', () => {
     const tiles = Array.from({ length: config.cores }, (_, i) => instance(`tile${i}`, definition));
     tiles.forEach(({ number }, i) => number.set(i));
@@ -58,7 +59,7 @@ export function buildChip(config: Config, protocol: ProtocolChoice | Protocol): 
     return {
       ready: expose('ready', running),
       ...design.chipUnits?.({ tiles, running }),
-      tiles: tiles.map(({ data, fetch, dram }, i) => promote(`t${i}_`, { data, fetch, dram })),
+      tiles: tiles.map(({ data, fetch, dram, soc }, i) => promote(`t${i}_`, { data, fetch, dram, soc })),
       probes: { tiles: tiles.map(({ probes }) => probes), bus: busProbes },
     };
   });

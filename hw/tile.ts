@@ -1,11 +1,13 @@
 // A tile: two L1s, an L2 bank, a network interface and a router. All tiles share one definition, so a tile's number
 // is an input.
 import type { DATA_REQUEST } from './cache/access.js';
+import type { FlushPort } from './cache/bank-flush.js';
 import type { BankPorts, TickPort } from './cache/bank.js';
 import type { CorePort } from './cache/core-port.js';
 import type { DramPort } from './cache/dram-port.js';
 import { instructionCache, type FETCH, type InstructionCachePorts } from './cache/l1-instruction.js';
 import type { L1Ports } from './cache/l1.js';
+import type { BuildOptions } from './cache/pipeline.js';
 import {
   all,
   bitsFor,
@@ -13,6 +15,7 @@ import {
   expose,
   input,
   instance,
+  join,
   pipe,
   promote,
   type Module,
@@ -30,6 +33,13 @@ export interface OuterPorts {
   readonly data: CorePort<typeof DATA_REQUEST>;
   readonly fetch: CorePort<typeof FETCH>;
   readonly dram: DramPort;
+  readonly soc?: SocHooks;
+}
+
+/** A tile has these only inside `soc`. `events` has a bit for each counter of the data L1, the other L1 and the bank. */
+export interface SocHooks {
+  readonly flush: FlushPort;
+  readonly events: Signal;
 }
 
 export interface TileProbes {
@@ -51,13 +61,13 @@ export interface TilePorts extends OuterPorts {
   readonly probes: TileProbes;
 }
 
-export function tile(protocol: Protocol): Module<TilePorts> {
+export function tile(protocol: Protocol, options: BuildOptions = {}): Module<TilePorts> {
   const { format } = protocol;
   return defineModule('tile', () => {
     const number = input('number', bitsFor(format.config.cores));
-    const l1d = instance('l1d', protocol.l1.build());
-    const l1i = instance('l1i', instructionCache(format));
-    const bank = instance('bank', protocol.bank.build());
+    const l1d = instance('l1d', protocol.l1.build(options));
+    const l1i = instance('l1i', instructionCache(format, options));
+    const bank = instance('bank', protocol.bank.build(options));
     const controllers = [l1d, l1i, bank];
     const outboxes = controllers.flatMap((controller) => controller.outboxes);
     const network = instance('network', networkInterface(format, outboxes));
@@ -83,6 +93,10 @@ export function tile(protocol: Protocol): Module<TilePorts> {
         broadcast: bank.broadcast,
         ticks: bank.ticks,
       }),
+      soc: bank.flush && {
+        flush: promote('', bank.flush),
+        events: expose('events', join(controllers.flatMap(({ events }) => events ?? []))),
+      },
       activity: protocol.tuned ? promote('', l1d.activity) : undefined,
       probes: {
         l1d: l1d.probes,

@@ -12,6 +12,7 @@ import {
   defineModule,
   DONT_CARE,
   HdlError,
+  mapShape,
   mux,
   named,
   NO_RESET,
@@ -23,6 +24,7 @@ import {
   unpack,
   update,
   when,
+  widthOf,
   wire,
   wires,
   type Bits,
@@ -36,6 +38,7 @@ import { roundRobin } from '../lib/arbiter.js';
 import { fromOneHot, maskOf } from '../lib/one-hot.js';
 import type { MessageFormat, MessageShape } from '../noc/message.js';
 import type { EntryShape } from './arrays.js';
+import { BankFlush } from './bank-flush.js';
 import { arrayCycles, BankLatency } from './bank-latency.js';
 import { BankReplies } from './bank-replies.js';
 import type { Bank, BankDescription, BankPorts, BankSource, Entry, LineMoves, WordAccess } from './bank.js';
@@ -64,7 +67,8 @@ export const defineBank = <Coherence extends Shape, State extends string, Event 
 ): ControllerDesign<BankPorts> => ({
   table: options.table,
   bits: options.bits,
-  build: () => defineModule('l2_bank', () => new BankPipeline(options).build(describe)),
+  build: ({ inSoc = false } = {}) =>
+    defineModule('l2_bank', () => new BankPipeline(options, inSoc).build(describe)),
 });
 
 /** The requests are the first source. */
@@ -83,6 +87,7 @@ class BankPipeline<
   private readonly dram = new DramSide();
   private readonly slots: RequestSlots;
   private readonly counters = new Counters(BANK_COUNTS);
+  private readonly flush?: BankFlush;
   private guess?: Bits;
 
   /** Of the transition in Execute: its line's number within the bank, its set and way, its slot and its request. */
@@ -104,7 +109,10 @@ class BankPipeline<
   private readonly takesDramLine = wire('takesDramLine', 1, 0);
   private readonly takesReturnedLine = wire('takesReturnedLine', 1, 0);
 
-  constructor({ format, table, bits, writesBytes = false }: BankOptions<Coherence, State, Event, Context>) {
+  constructor(
+    { format, table, bits, writesBytes = false }: BankOptions<Coherence, State, Event, Context>,
+    inSoc: boolean,
+  ) {
     const { config } = format;
     super(format, table, bankLayout(config, bits), {
       dataCycles: Math.max(1, arrayCycles(config)),
@@ -122,19 +130,34 @@ class BankPipeline<
     this.entry = arrays.entry(this.way);
     this.changed = wires('newEntry', arrays.shape, this.entry);
     this.reading = { valid: wire('readsSet', 1, 0), set: wire('setToRead', arrays.setBits, DONT_CARE) };
-    this.found = arrays.search(this.address);
+    const flush = (this.flush = inSoc ? new BankFlush(arrays, config.l2Ways) : undefined);
+    const { hit, way } = arrays.search(this.address);
+    this.found = flush
+      ? {
+          hit: all(hit, flush.inPipeline.not()),
+          way: named('chosenWay', mux(flush.inPipeline, flush.victim, way)),
+        }
+      : { hit, way };
 
     const requests = this.mailbox.stream('request');
     const arrival = {
       valid: requests.valid,
       request: pack(this.slotShape, { ...requests.payload, destination: 0 }),
     };
-    this.slots = requestSlots(config, arrival, this.slot, {
+    this.slots = requestSlots(config, flush ? this.orFlush(arrival, flush) : arrival, this.slot, {
       place: this.place.width,
       state: table.state.width,
     });
-    requests.ready.set(this.slots.vacancy);
+    requests.ready.set(all(this.slots.vacancy, flush?.asks.not() ?? 1));
     this.request = this.requestIn(this.slot);
+  }
+
+  /** A slot then has one bit more, above its request, which says that it is the flush's. */
+  private orFlush({ valid, request }: Record<'valid' | 'request', Bits>, { asks, set }: BankFlush) {
+    const { slotShape, format } = this;
+    const line = joinLine(format.config, this.tile, set.extend(this.address.width));
+    const fetch = pack(slotShape, { ...mapShape(slotShape, () => 0), kind: format.kind.Fetch, line });
+    return { valid: any(valid, asks), request: concat(asks, mux(asks, fetch, request)) };
   }
 
   private get view(): Bank<Coherence> {
@@ -236,6 +259,9 @@ class BankPipeline<
       },
       ...(protocol.otherSources ?? []),
     ]);
+    const { flush } = this;
+    flush?.inPipeline.set(all(forRequest(sources), slots.request(this.slot).slice(widthOf(this.slotShape))));
+    flush?.run({ inLookup: this.phase.eq(Phase.Lookup), vacancy: slots.vacancy, memoryFree: dram.free });
     const arbiter = roundRobin('sources', maskOf(sources.valid));
     latency.timeRequests(slots.starts, this.slot, forRequest(sources));
     when(this.writesDram, () => latency.lineAwaited.set(1));
@@ -274,6 +300,8 @@ class BankPipeline<
     return {
       ...ports,
       dram: dram.port,
+      flush: flush?.port,
+      events: flush && this.counters.expose(),
       broadcast: protocol.broadcaster?.port,
       ticks: protocol.ticks,
       probes,
@@ -306,27 +334,33 @@ class BankPipeline<
     const lookup = { entry, state, request: this.requestIn(concerned) };
     const evicts = all(hit.not(), known);
     // A locked victim may be on its way out for another request. Waiting for it saves a needless second eviction.
-    when(all(forRequest(sources), locked, owner.ne(slot)), () => {
-      slots.sleep();
-      this.reportWait('requestSlept', { state });
+    const sleeps = all(forRequest(sources), locked, owner.ne(slot));
+    when(this.flush?.setDone ?? 0, () => {
+      slots.retire();
       this.phase.set(Phase.Idle);
-    }).otherwise(() => {
-      this.way.set(way);
-      slot.set(concerned);
-      this.state.set(state);
-      this.event.set(
-        mux(
-          evicts,
-          table.event.Evict,
-          sources.value(({ event }) => event(lookup)),
-        ),
-      );
-      when(evicts, () =>
-        this.line.set(joinLine(this.format.config, this.tile, arrays.addressOf(entry, address))),
-      );
-      this.latency.inLookup(all(known, forRequest(sources)), way);
-      this.phase.set(Phase.Execute);
-    });
+    })
+      .elseWhen(sleeps, () => {
+        slots.sleep();
+        this.reportWait('requestSlept', { state });
+        this.phase.set(Phase.Idle);
+      })
+      .otherwise(() => {
+        this.way.set(way);
+        slot.set(concerned);
+        this.state.set(state);
+        this.event.set(
+          mux(
+            evicts,
+            table.event.Evict,
+            sources.value(({ event }) => event(lookup)),
+          ),
+        );
+        when(evicts, () =>
+          this.line.set(joinLine(this.format.config, this.tile, arrays.addressOf(entry, address))),
+        );
+        this.latency.inLookup(all(known, forRequest(sources)), way);
+        this.phase.set(Phase.Execute);
+      });
   }
 
   private check(next: Bits, { stableState }: BankDescription<Coherence, Context>): void {
@@ -395,6 +429,6 @@ class BankPipeline<
   }
 
   private requestIn(slot: Bits): Bundle<MessageShape> {
-    return unpack(this.slotShape, this.slots.request(slot));
+    return unpack(this.slotShape, this.slots.request(slot).slice(0, widthOf(this.slotShape)));
   }
 }

@@ -4,6 +4,7 @@ import type { QueueProbes } from '../lib/queue.js';
 import type { BroadcastPort } from '../noc/bus.js';
 import type { MessageShape } from '../noc/message.js';
 import type { EntryShape } from './arrays.js';
+import type { FlushPort } from './bank-flush.js';
 import type { Delay } from './bank-latency.js';
 import type { DramPort } from './dram-port.js';
 import type { Controller, ControllerPorts, Source } from './pipeline.js';
@@ -120,6 +121,7 @@ export interface BankDescription<Coherence extends Shape, Context> {
 
 export interface BankPorts extends ControllerPorts {
   readonly dram: DramPort;
+  readonly flush?: FlushPort;
   readonly broadcast?: BroadcastPort;
   readonly ticks?: TickPort;
   readonly probes: BankProbes;

@@ -26,6 +26,7 @@ import { Counters } from './counters.js';
 import { l1InstructionLayout, splitLine } from './layout.js';
 import { Mailbox } from './mailbox.js';
 import { LINE_ADDRESS_BITS, LINE_WORDS, WORD_BITS } from './operations.js';
+import type { BuildOptions } from './pipeline.js';
 import type { ArrayProbes } from './probes.js';
 
 export const FETCH = { line: LINE_ADDRESS_BITS, word: bitsFor(LINE_WORDS), flush: 1 };
@@ -36,13 +37,17 @@ export interface InstructionCachePorts extends MessagePorts {
   readonly tile: Signal;
   readonly initialised: Signal;
   readonly core: CorePort<typeof FETCH>;
+  readonly events?: Signal;
   readonly probes: {
     readonly arrays: ArrayProbes;
     readonly counters: Readonly<Record<(typeof FETCH_COUNTS)[number], CounterProbe>>;
   };
 }
 
-export function instructionCache(format: MessageFormat): Module<InstructionCachePorts> {
+export function instructionCache(
+  format: MessageFormat,
+  { inSoc }: BuildOptions = {},
+): Module<InstructionCachePorts> {
   const { config } = format;
   return defineModule('l1_instruction', () => {
     const tile = input('tile', bitsFor(config.cores));
@@ -115,6 +120,7 @@ export function instructionCache(format: MessageFormat): Module<InstructionCache
       tile,
       initialised: expose('initialised', phase.ne(Phase.Clearing)),
       core: core.port,
+      events: inSoc ? counters.expose() : undefined,
       probes: { arrays: arrays.probes, counters: counters.probes },
       ...mailbox.ports,
     };

@@ -70,7 +70,8 @@ export const defineL1 = <State extends string, Event extends string, Context>(
 ): ControllerDesign<L1Ports> => ({
   table,
   bits,
-  build: () => defineModule('l1_data', () => new L1Pipeline(format, table, bits).build(describe)),
+  build: ({ inSoc = false } = {}) =>
+    defineModule('l1_data', () => new L1Pipeline(format, table, bits).build(describe, inSoc)),
 });
 
 /** Which kind of source has the event in the pipeline. */
@@ -176,7 +177,7 @@ class L1Pipeline<State extends string, Event extends string, Context> extends Pi
     };
   }
 
-  build(describe: (l1: L1) => L1Description<Context>): L1Ports {
+  build(describe: (l1: L1) => L1Description<Context>, inSoc: boolean): L1Ports {
     const protocol = describe(this.view);
     const { Load, Store } = this.table.event;
     const unlessHeld = (source: EventSource) => ({
@@ -229,7 +230,8 @@ class L1Pipeline<State extends string, Event extends string, Context> extends Pi
       snooped: protocol.snooper?.probes,
       counters: this.counters.probes,
     };
-    return { ...ports, core: port, activity, snoop: protocol.snooper?.port, probes };
+    const events = inSoc ? this.counters.expose() : undefined;
+    return { ...ports, core: port, events, activity, snoop: protocol.snooper?.port, probes };
   }
 
   private lookUp(from: Origin, event: Bits): void {

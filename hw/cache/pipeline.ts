@@ -86,6 +86,12 @@ export type Stages = Record<'pick' | 'lookUp' | 'execute', () => void>;
 export interface ControllerPorts extends MessagePorts {
   readonly tile: Signal;
   readonly initialised: Signal;
+  readonly events?: Signal;
+}
+
+export interface BuildOptions {
+  /** It gets the ports that only `soc` uses: the events that it counts, and a bank's flush. */
+  readonly inSoc?: boolean;
 }
 
 /** A protocol's L1 or bank, before it is built. */
@@ -94,7 +100,7 @@ export interface ControllerDesign<Ports> {
   /** Coherence bits per line. */
   readonly bits: Shape;
   /** Reads the table as it is when called. */
-  build(): Module<Ports>;
+  build(options?: BuildOptions): Module<Ports>;
 }
 
 /** The same values, which cannot be driven even from JavaScript. */
