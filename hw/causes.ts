@@ -33,6 +33,10 @@ export const causesWith = (own: Causes): Causes => ({
   l2Hit: { label: 'L2 hit', meaning: 'a miss that the bank served at once with a cacheable line' },
   ...own,
   dram: { label: 'DRAM', meaning: 'a miss in the L2, and any eviction that made room' },
+  dramQueue: {
+    label: 'DRAM bandwidth',
+    meaning: 'the part of such a miss for which it waited for a channel',
+  },
   storeBuffer: {
     label: 'store buffer',
     meaning: 'waiting for room in the store buffer, or for stores to leave it',

@@ -45,16 +45,20 @@ export interface ChipConfig extends Readonly<Record<CacheEnergyKey, number>> {
   readonly l2Ways: number;
   readonly l2LatencyCycles: number;
   readonly l2RequestSlots: number;
+  readonly bankReservations: number;
   readonly placement: 'first-touch' | 'interleaved';
   readonly dramLatencyCycles: number;
   readonly dramJitterCycles: number;
   readonly dramStallPercent: number;
+  readonly dramChannels: number;
+  readonly dramBandwidth: number | 'inf';
   readonly routerLatencyCycles: number;
   readonly linkLatencyCycles: number;
   readonly bufferFlits: number;
   readonly localPath: 'router' | 'direct';
   readonly busArbitrationCycles: number;
   readonly busTransmissionCycles: number;
+  readonly busLatency: 'fixed' | 'scaled';
   readonly clockGhz: number;
   readonly routerEnergyJoules: number;
   readonly linkEnergyJoules: number;
@@ -64,7 +68,7 @@ export interface ChipConfig extends Readonly<Record<CacheEnergyKey, number>> {
 
 export type Range =
   | {
-      readonly kind: 'integer' | 'powerOfTwo' | 'size' | 'real' | 'period';
+      readonly kind: 'integer' | 'powerOfTwo' | 'size' | 'real' | 'period' | 'bandwidth';
       readonly min: number;
       readonly max: number;
     }
@@ -81,7 +85,7 @@ export interface Setting<T = string | number> {
 
 export const KIB = 1024;
 export const MIB = 1024 * KIB;
-export const MAX_CORES = 64;
+export const MAX_CORES = 256;
 /** The width of the chip's `period` input. All ones stand for infinity. */
 export const PERIOD_BITS = 24;
 export const INFINITE_PERIOD = 2 ** PERIOD_BITS - 1;
@@ -147,16 +151,20 @@ export const SETTINGS: { readonly [Key in SettingKey]: Setting<Config[Key]> } = 
   l2Ways: setting('l2-ways', 8, powerOfTwo(1, 32), 'L2 ways'),
   l2LatencyCycles: setting('l2-latency', 10, integer(4, 100), 'cycles of an L2 hit in the bank'),
   l2RequestSlots: setting('l2-request-slots', 8, powerOfTwo(1, 32), 'requests that a bank works on at once'),
+  bankReservations: setting('bank-reservations', 16, powerOfTwo(1, MAX_CORES), 'most LR/SC reservations that a bank keeps, if it performs writes'),
   placement: setting<Config['placement']>('placement', 'first-touch', choice('first-touch', 'interleaved'), 'how lines get their bank'),
   dramLatencyCycles: setting('dram-latency', 300, integer(1, 10_000), 'cycles of a DRAM read'),
   dramJitterCycles: setting('dram-jitter', 0, integer(0, 10_000), 'each DRAM read takes 0 to this many cycles more, drawn from the seed'),
   dramStallPercent: setting('dram-stalls', 0, integer(0, 90), 'chance in percent that DRAM holds up a request or a response, drawn from the seed'),
+  dramChannels: setting('dram-channels', 1, integer(1, MAX_CORES), 'DRAM channels, which all banks share'),
+  dramBandwidth: setting<Config['dramBandwidth']>('dram-bandwidth', 'inf', { kind: 'bandwidth', min: 0.01, max: 100_000 }, 'GB/s of each DRAM channel'),
   routerLatencyCycles: setting('router-latency', 3, integer(2, 16), 'cycles through a router'),
   linkLatencyCycles: setting('link-latency', 2, integer(0, 16), 'cycles along a link'),
   bufferFlits: setting('buffer-flits', (c) => 2 ** Math.ceil(Math.log2(creditLoopCycles(c))), powerOfTwo(1, 64), 'flits per router queue; follows the latencies'),
   localPath: setting<Config['localPath']>('local-path', 'router', choice('router', 'direct'), 'how a message for its own tile travels; direct is whole, in one cycle'),
   busArbitrationCycles: setting('bus-arbitration', 12, integer(2, 1000), 'cycles to win the bus'),
   busTransmissionCycles: setting('bus-transmission', 14, integer(1, 1000), 'cycles that a broadcast holds the bus'),
+  busLatency: setting<Config['busLatency']>('bus-latency', 'fixed', choice('fixed', 'scaled'), "whether the bus's cycles and energy hold at any size, or are for 16 tiles and grow with its wires"),
   ...builtIn,
   clockGhz: setting('clock-ghz', 3, { kind: 'real', min: 0.001, max: 100 }, 'clock rate, for power and for program clocks'),
   routerEnergyJoules: setting('router-energy', 1.39e-10, joules, 'joules per flit through a router'),

@@ -51,6 +51,8 @@ export function describeRange(range: Range): string {
       return `a whole number from ${range.min} to ${range.max}, or inf`;
     case 'real':
       return `a number from ${range.min} to ${range.max}`;
+    case 'bandwidth':
+      return `a number of GB/s from ${range.min} to ${range.max}, or inf`;
   }
 }
 
@@ -61,9 +63,11 @@ export function parseInRange(range: Range, value: unknown, place: string): numbe
   if (range.kind === 'choice') {
     if (range.choices.includes(text)) return text;
   } else {
-    if (range.kind === 'period' && (text === 'inf' || text === 'infinity')) return 'inf';
-    const number = range.kind === 'size' ? parseSize(text) : parseNumber(text);
-    const whole = range.kind === 'real' || Number.isInteger(number);
+    const bandwidth = range.kind === 'bandwidth';
+    if ((bandwidth || range.kind === 'period') && (text === 'inf' || text === 'infinity')) return 'inf';
+    const digits = bandwidth ? text.replace(/ *gb\/s$/, '') : text;
+    const number = range.kind === 'size' ? parseSize(text) : parseNumber(digits);
+    const whole = bandwidth || range.kind === 'real' || Number.isInteger(number);
     const binary = (range.kind !== 'size' && range.kind !== 'powerOfTwo') || (number & (number - 1)) === 0;
     if (whole && binary && number >= range.min && number <= range.max) return number;
   }

@@ -4,6 +4,7 @@ import { BUILT_IN_SETTINGS, declaredSetting, SETTINGS } from './config.js';
 import { parseInRange } from './configure.js';
 import type { Declarations } from './declarations.js';
 import { widthOf } from './hdl/index.js';
+import { shapeInFlit } from './noc/header.js';
 import { FLIT_BITS, MessageFormat } from './noc/message.js';
 import type { ProtocolParts } from './protocol.js';
 
@@ -45,9 +46,10 @@ export function checkParts(parts: ProtocolParts): ProtocolParts {
 }
 
 /** Only a chip that is built needs this: bits are also counted for chips too large to build. */
-export function checkHeader({ header, config }: MessageFormat): void {
-  if (widthOf(header) > FLIT_BITS)
+export function checkHeader(format: MessageFormat): void {
+  const bits = Math.max(...format.networks.map((network) => widthOf(shapeInFlit(format, network))));
+  if (bits > FLIT_BITS)
     throw new Error(
-      `with ${config.cores} cores a header has ${widthOf(header)} bits, and a flit ${FLIT_BITS}: narrow its detail`,
+      `with ${format.config.cores} cores a header has ${bits} bits, and a flit ${FLIT_BITS}: narrow its detail`,
     );
 }

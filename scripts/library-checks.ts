@@ -15,7 +15,7 @@ import { refuseUnknownOptions } from '../sim/text/known-options.js';
 export const OPTIONS_OF = {
   runWorkload: [
     'protocol', 'config', 'chip', 'seed', 'warmUp', 'profile', 'maxCycles', 'interrupted', 'onProgress', 'warn', 'showOutput',
-    'simulator', 'watch', 'eachCycle', 'onWrite', 'dramLatencyCycles', 'watchdogCycles', 'livelockFailures',
+    'simulator', 'watch', 'eachCycle', 'onWrite', 'dramLatencyCycles', 'onDramWrite', 'watchdogCycles', 'livelockFailures',
   ],
   buildModel: ['verilog', 'shareCode', 'verilatorFlags', 'compilerFlags', 'onBuild', 'signal'],
   cosimulate: ['randomPowerUp'],

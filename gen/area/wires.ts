@@ -21,9 +21,9 @@ export function wireLengths(chip: Definition, cores: number, tileMillimetres: nu
       .reduce((sum, { name, width }) => sum + (ports.test(name) ? width : 0), 0);
   const { columns, rows } = meshShape(cores);
   const links = rows * (columns - 1) + columns * (rows - 1);
-  // A broadcast comes in along one tree and goes out along another, beside which the L1s' readiness is gathered.
+  // A broadcast comes in along one tree and goes out along another, and each has a wire of the handshake.
   const broadcast = bitsOf('bus', /^bank0_(valid|line|detail)$/);
-  const shared = broadcast > 0 ? 2 * broadcast + 1 : 0;
+  const shared = broadcast > 0 ? 2 * (broadcast + 1) : 0;
   // Each bank has a request, a grant and a delivery of its own.
   const own = shared > 0 ? 3 : 0;
   return {

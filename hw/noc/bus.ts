@@ -1,10 +1,10 @@
 // The broadcast bus (section 3.4): any bank to every data L1 at once.
 //
 // Arbitration and transmission are two stages, so one broadcast is arbitrated while another is on the wires. On an
-// idle bus a line is snooped `busArbitrationCycles + busTransmissionCycles` after its bank asks.
+// idle bus a line is snooped the cycles of both after its bank asks.
 //
-// Requests, grants and the line cross the chip through registers. The handshake that ends a broadcast does not: every
-// L1's `ready`, and the strobe that follows from them, each cross it within a cycle.
+// The control lies in the middle of the chip, and every signal between it and a tile passes through registers. It sends
+// the strobe for a snoop only once it has heard that every L1 has dealt with the one before.
 import { LINE_ADDRESS_BITS } from '../cache/operations.js';
 import type { Config } from '../config.js';
 import {
@@ -33,7 +33,7 @@ import { roundRobin } from '../lib/arbiter.js';
 import { countdown } from '../lib/countdown.js';
 import { delay } from '../lib/delay.js';
 import { fromOneHot, maskOf } from '../lib/one-hot.js';
-import { busWires, pathCycles } from './bus-wires.js';
+import { busCycles, busWires, wireCycles } from './bus-wires.js';
 
 /** The bank holds `valid`, `line` and `detail` until `delivered`, which is 1 in the cycle of the snoop. */
 export interface BroadcastPort {
@@ -44,7 +44,7 @@ export interface BroadcastPort {
   readonly delivered: Signal;
 }
 
-/** `valid` is 1 for one cycle, and only after a cycle in which every L1 was `ready`. */
+/** `valid` is 1 for one cycle, and only if every L1 has been `ready` since the last time. Only a snoop lowers `ready`. */
 export interface SnoopPort {
   readonly valid: Signal;
   readonly line: Signal;
@@ -65,88 +65,101 @@ function stage(name: string, cycles: number) {
   return { busy, cyclesLeft, over: all(busy, cyclesLeft.isZero()) };
 }
 
-/**
- * Requests travel to the middle of the chip, and a grant travels back. Once `over`, the bank of `winner` has it, until
- * `handsOver`.
- */
+/** Once `over`, the bank of `winner` has the bus next. It is told when `handsOver`. */
 function arbitrate(config: Config, asking: Bits, handsOver: Bits): { over: Bits; winner: Bits } {
-  const cycles = config.busArbitrationCycles;
-  const wireCycles = pathCycles(config, (cycles - 2) / 2);
+  const cycles = busCycles(config).arbitrationCycles;
+  const eachWay = wireCycles(config).grant;
   const { busy, cyclesLeft, over } = stage('arbitration', cycles);
-  const asked = delay('requestWires', asking, wireCycles);
+  const asked = delay('requestWires', asking, eachWay);
   // A bank stops asking for a while after each broadcast.
   const granted = register('granted', asking.width);
   const requests = asked.and(granted.not());
   const arbiter = roundRobin('arbiter', requests);
   const grants = all(requests.nonZero(), busy.not().or(handsOver));
-  const grant = mux(grants, arbiter.grant, 0);
-  granted.set(granted.and(asked).or(grant));
+  granted.set(granted.and(asked).or(mux(grants, arbiter.grant, 0)));
+  const winner = register('winner', asking.width);
   when(handsOver, () => busy.set(0));
   when(grants, () => {
     arbiter.advance();
     busy.set(1);
-    // This cycle counts, and so does the one in which the count is zero. So does a request's way here, unless it waited.
-    cyclesLeft.set(mux(handsOver, constant(cycles - 2, cyclesLeft.width), cycles - 2 - wireCycles));
+    winner.set(arbiter.grant);
+    // This cycle counts, and so does the one in which the count is zero. So do the wires, unless the request waited.
+    cyclesLeft.set(mux(handsOver, constant(cycles - 2, cyclesLeft.width), cycles - 2 - 2 * eachWay));
   });
-  const winner = register('winner', asking.width);
-  winner.set(mux(handsOver, 0, winner).or(delay('grantWires', grant, wireCycles)));
   return { over, winner };
 }
 
+/** The strobe sets out when `delivers`, which is timed so that it arrives with the line at the earliest. */
+function transmit(config: Config, handsOver: Bits, unready: Bits) {
+  const wires = wireCycles(config);
+  const cycles = busCycles(config).transmissionCycles + wires.grant - wires.tree;
+  const { busy, cyclesLeft, over } = stage('transmission', cycles);
+  // Until the strobe has been out and back, `unready` does not show its snoop.
+  const roundTrip = 2 * wires.tree + 1;
+  const unheard = countdown('strobe_cyclesLeft', roundTrip);
+  const delivers = named('delivers', all(over, unheard.isZero(), unready.not()));
+  when(delivers, () => unheard.set(roundTrip));
+  // The next grant must not reach its bank before this strobe does.
+  const ends = delay('transmission_ends', delivers, Math.max(0, wires.tree - wires.grant));
+  when(ends, () => busy.set(0));
+  when(handsOver, () => {
+    busy.set(1);
+    cyclesLeft.set(cycles - 1);
+  });
+  return { busy, delivers, free: busy.not().or(ends) };
+}
+
 export function bus(config: Config, detailBits: number): Module<BusPorts> {
-  const { cores, busTransmissionCycles } = config;
+  const { cores } = config;
   const shape = { line: LINE_ADDRESS_BITS, detail: detailBits };
+  const wires = wireCycles(config);
   return defineModule('bus', () => {
-    const [snooping, delivered] = [register('snooping'), register('delivered', cores)];
+    const [strobe, delivered] = [register('strobe'), register('delivered', cores)];
     const banks = delivered.split().map((done, i) => ({
       ...inputs(`bank${i}`, { valid: 1, ...shape }),
       delivered: expose(`bank${i}_delivered`, done),
     }));
+    const handsOver = wire('handsOver');
+    const { over, winner } = arbitrate(config, maskOf(banks.map(({ valid }) => valid)), handsOver);
 
-    // The bank that has the bus sends its line once, in the first cycle.
-    const [sender, starts] = [register('sender', cores), register('sender_starts')];
-    const sent = banks.map((bank, i) => ({ valid: all(starts, sender.bit(i)), payload: pack(shape, bank) }));
-    const snoops = busWires(config, sent).map((payload, i) => {
+    // A bank sends its line once, in the cycle in which its grant arrives.
+    const grants = delay('grantWires', mux(handsOver, winner, 0), wires.grant + 1);
+    const ready = banks.map((_, i) => input(`snoop${i}_ready`));
+    const { unready, received } = busWires(
+      config,
+      banks.map((bank, i) => ({
+        valid: grants.bit(i),
+        payload: pack(shape, bank),
+        handshake: ready[i].not(),
+      })),
+      strobe,
+    );
+    const snoops = received.map(({ payload, handshake }, i) => {
       const { line, detail } = unpack(shape, payload);
       return {
-        valid: expose(`snoop${i}_valid`, snooping),
+        valid: expose(`snoop${i}_valid`, handshake),
         line: expose(`snoop${i}_line`, line),
         detail: expose(`snoop${i}_detail`, detail),
-        ready: input(`snoop${i}_ready`),
+        ready: ready[i],
       };
     });
 
-    const transmission = stage('transmission', busTransmissionCycles);
-    const allReady = named('allReady', all(...snoops.map(({ ready }) => ready)));
-    // `ready` does not yet show a snoop of this very cycle.
-    const delivers = all(transmission.over, allReady, snooping.not());
-    snooping.set(delivers);
-    delivered.set(mux(delivers, sender, 0));
+    const { busy, delivers, free } = transmit(config, handsOver, named('unready', unready));
+    handsOver.set(all(over, free));
+    const sender = register('sender', cores);
+    when(handsOver, () => sender.set(winner));
+    strobe.set(delivers);
+    const arriving = named('arriving', delay('deliveredWires', mux(delivers, sender, 0), wires.tree));
+    delivered.set(arriving);
+    when(arriving.nonZero(), () => {
+      const bank = fromOneHot(arriving);
+      const lines = banks.map(({ line }) => line);
+      report('broadcast', { bank, line: select(bank, lines) });
+    });
     const probes = {
-      busyCycles: count('busyCycles', transmission.busy),
-      broadcasts: count('broadcasts', delivers),
+      busyCycles: count('busyCycles', busy),
+      broadcasts: count('broadcasts', arriving.nonZero()),
     };
-    when(delivers, () => {
-      const bank = fromOneHot(sender);
-      transmission.busy.set(0);
-      report('broadcast', {
-        bank,
-        line: select(
-          bank,
-          banks.map(({ line }) => line),
-        ),
-      });
-    });
-
-    const handsOver = wire('handsOver');
-    const { over, winner } = arbitrate(config, maskOf(banks.map(({ valid }) => valid)), handsOver);
-    handsOver.set(all(over, transmission.busy.not().or(delivers)));
-    starts.set(handsOver);
-    when(handsOver, () => {
-      sender.set(winner);
-      transmission.busy.set(1);
-      transmission.cyclesLeft.set(busTransmissionCycles - 1);
-    });
     return { banks, snoops, probes };
   });
 }

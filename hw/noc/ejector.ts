@@ -16,9 +16,7 @@ import {
   registers,
   report,
   select,
-  unpack,
   when,
-  widthOf,
   type Bits,
   type Bundle,
 } from '../hdl/index.js';
@@ -26,6 +24,7 @@ import { roundRobin } from '../lib/arbiter.js';
 import { delay } from '../lib/delay.js';
 import { firstMatch, indexOfFirst, maskOf } from '../lib/one-hot.js';
 import { queue } from '../lib/queue.js';
+import { unpackHeader } from './header.js';
 import { flitOn, type Lane } from './link.js';
 import type { LocalPath } from './local-path.js';
 import {
@@ -144,7 +143,7 @@ function channel(
   // A flit that finds the queue empty goes round it.
   const flit = called(`${network}In_flit`, mux(waiting.valid, waiting.head, arrival));
   const [data, tail] = [flit.slice(0, FLIT_BITS), flit.bit(FLIT_BITS)];
-  const header = unpack(format.header, data.slice(0, widthOf(format.header)));
+  const header = unpackHeader(format, network, data);
 
   const buffers = inboxes.flatMap(([inbox, stream]) => buffersOf(format, inbox, stream));
   const position = register(

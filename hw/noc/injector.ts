@@ -13,7 +13,6 @@ import {
   mapShape,
   mux,
   named,
-  pack,
   register,
   report,
   select,
@@ -24,6 +23,7 @@ import {
 } from '../hdl/index.js';
 import { lock, roundRobin } from '../lib/arbiter.js';
 import { firstMatch, fromOneHot, indexOfFirst, lowestSet, maskOf } from '../lib/one-hot.js';
+import { assertNothingOmitted, packHeader } from './header.js';
 import { creditCounters, sendFlit, type Lane } from './link.js';
 import type { LocalPath } from './local-path.js';
 import { FLIT_BITS, INBOXES, type MessageFormat, type MessagePorts, type Network } from './message.js';
@@ -88,7 +88,7 @@ function channel(
       called(
         `${each.name}_flit`,
         select(position, [
-          called(`${each.name}_header`, pack(format.header, each.header).extend(FLIT_BITS)),
+          called(`${each.name}_header`, packHeader(format, network, each.header)),
           ...each.words,
         ]),
       ),
@@ -106,6 +106,7 @@ function channel(
   const counters: SentCounters = {};
   when(local ? sends.or(local.taken) : sends, () => {
     when(position.isZero(), () => {
+      assertNothingOmitted(format, network, header);
       kinds.forEach((name, i) => (counters[name] = count(`sent${name}`, isKind[i])));
       report('messageSent', { ...header, kind: [header.kind, format.kind] });
     });

@@ -5,6 +5,7 @@
 import {
   all,
   called,
+  concat,
   constant,
   join,
   mux,
@@ -18,9 +19,10 @@ import {
 import { roundRobin } from '../lib/arbiter.js';
 import { Channels, union } from './channels.js';
 import { creditCounters } from './link.js';
+import { OPPOSITE } from './mesh.js';
 import type { MessageFormat } from './message.js';
 import { requestsIn, type InputPort } from './router-input.js';
-import { ROUTER_PORTS } from './routing.js';
+import { coordinates, ROUTER_PORTS } from './routing.js';
 
 /** Of the `ready` channels, one at each output. The networks take turns. */
 function allocateSwitch(channels: Channels, ready: Bits, owned: Bits, connected: Bits): Bits {
@@ -40,11 +42,41 @@ function allocateSwitch(channels: Channels, ready: Bits, owned: Bits, connected:
   return mux(contested, join(winners), ready);
 }
 
+/** The largest mesh whose arbiters are plain round-robin. */
+const UNWEIGHTED_TILES = 16;
+
+/**
+ * If requests took equal turns, each router on the way to a busy bank would divide the share of the tiles behind it, and
+ * on a large mesh those would starve. So a request that goes straight on has a turn for each column behind this router,
+ * or two for each row. Returns, for each input, the channels in which it has a further turn after its next win.
+ */
+function furtherTurns(format: MessageFormat, tile: Bits, wins: readonly Bits[]): Bits[] {
+  const channels = new Channels(format);
+  const { cores } = format.config;
+  const { x, y } = coordinates(cores, tile);
+  const twice = (rows: Bits) => concat(rows, constant(0, 1));
+  const weights = { west: x, east: x.not(), north: twice(y), south: twice(y.not()) };
+  return ROUTER_PORTS.map((entry, i) => {
+    if (entry === 'local' || cores <= UNWEIGHTED_TILES) return constant(0, channels.width);
+    const onward = channels.where((exit, n) => exit === OPPOSITE[entry] && format.networks[n] === 'request');
+    const turns = register(`${entry}_turns`, weights[entry].width);
+    const more = called(`${entry}_hasTurns`, turns.ne(weights[entry]));
+    when(wins[i].and(onward).nonZero(), () => turns.set(mux(more, turns.increment(), 0)));
+    return mux(more, onward, 0);
+  });
+}
+
 /**
  * A round-robin arbiter for each channel that is `asked` for, among the inputs' `headers`. Returns each input's wins.
  * It works beside switch allocation, and a winner stays first in line until the channel is `taken`.
  */
-function allocateChannels(headers: readonly Bits[], asked: Bits, taken: Bits): Bits[] {
+function allocateChannels(
+  format: MessageFormat,
+  tile: Bits,
+  headers: readonly Bits[],
+  asked: Bits,
+  taken: Bits,
+): Bits[] {
   const perInput = (name: string, make: (i: number) => Bits) =>
     ROUTER_PORTS.map((entry, i) => called(`${entry}_${name}`, make(i)));
   const ahead = ROUTER_PORTS.map((entry) => register(`${entry}_ahead`, asked.width));
@@ -52,17 +84,22 @@ function allocateChannels(headers: readonly Bits[], asked: Bits, taken: Bits): B
   const noneFavoured = called('noneFavoured', union(favoured).not());
   const candidates = perInput('candidate', (i) => favoured[i].or(headers[i].and(noneFavoured)));
   const beaten = perInput('beaten', (i) => union([constant(0, asked.width), ...candidates.slice(0, i)]));
+  const wins = perInput('wins', (i) =>
+    mux(asked.nonZero(), candidates[i].and(beaten[i].not()).and(taken), 0),
+  );
+  const stays = furtherTurns(format, tile, wins).map((further) => taken.not().or(further));
   when(asked.nonZero(), () =>
     ahead.forEach((own, i) =>
-      own.set(own.and(asked.not()).or(beaten[i].or(candidates[i].and(taken.not())).and(asked))),
+      own.set(own.and(asked.not()).or(beaten[i].or(candidates[i].and(stays[i])).and(asked))),
     ),
   );
-  return perInput('wins', (i) => mux(asked.nonZero(), candidates[i].and(beaten[i].not()).and(taken), 0));
+  return wins;
 }
 
 /** Sets each input's `granted`. Returns the channels that carry a flit, and those among them that carry a tail. */
 export function allocator(
   format: MessageFormat,
+  tile: Bits,
   inputs: readonly InputPort[],
   creditsReturned: Bits,
 ): Record<'sends' | 'ends', Bits> {
@@ -80,6 +117,8 @@ export function allocator(
 
   const taken = named('taken', sends.and(owned.not()));
   const wins = allocateChannels(
+    format,
+    tile,
     requests.map((each) => each.headers),
     asked,
     taken,

@@ -54,6 +54,7 @@ export function router(format: MessageFormat): Module<RouterPorts> {
     );
     const { sends, ends } = allocator(
       format,
+      tile,
       Object.values(inputs),
       join(ROUTER_PORTS.map((exit) => links[exit].out.credit)),
     );

@@ -15,6 +15,11 @@ export const FEEDS: Readonly<Record<Port, readonly Port[]>> = {
   west: ['local', 'east'],
 };
 
+export function coordinates(tiles: number, tile: Bits): Record<'x' | 'y', Bits> {
+  const columnBits = bitsFor(meshShape(tiles).columns);
+  return { x: tile.slice(0, columnBits), y: tile.slice(columnBits) };
+}
+
 /** The `choice` for the output by which a header that came in at `entry` leaves the router of tile `here`. */
 export function route(
   tiles: number,
@@ -22,9 +27,7 @@ export function route(
   { here, destination }: Record<'here' | 'destination', Bits>,
   choice: (exit: Port) => Bits,
 ): Bits {
-  const columnBits = bitsFor(meshShape(tiles).columns);
-  const [x, toX] = [here, destination].map((tile) => tile.slice(0, columnBits));
-  const [y, toY] = [here, destination].map((tile) => tile.slice(columnBits));
+  const [{ x, y }, { x: toX, y: toY }] = [here, destination].map((tile) => coordinates(tiles, tile));
   const needs = { east: toX.gt(x), west: toX.lt(x), south: toY.gt(y), north: toY.lt(y) };
   const onward = (['east', 'west', 'south', 'north'] as const).filter((exit) => FEEDS[exit].includes(entry));
   return firstMatch(

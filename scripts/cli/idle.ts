@@ -7,12 +7,14 @@ import { definitionOf, PROTOCOL_NAMES, protocolFor, type ProtocolChoice } from '
 import { openProtocol, type ProtocolReference } from '../protocols/load.js';
 import { note } from './output.js';
 
-const hasBus = (protocol: ProtocolChoice) =>
-  protocolFor(configure({ cores: 2 }, protocol), protocol).bank.build().ports.broadcast !== undefined;
+const smallest = (protocol: ProtocolChoice) => protocolFor(configure({ cores: 2 }, protocol), protocol);
+const hasBus = (protocol: ProtocolChoice) => smallest(protocol).bank.build().ports.broadcast !== undefined;
 
-/** A protocol heeds the settings that it declares, the bus's if it has a bus, and all the chip's others. */
+/** A protocol heeds the settings that it declares, those of the parts that it has, and all the chip's others. */
 export function heeds(protocol: ProtocolChoice, key: SettingKey): boolean {
   if (Object.hasOwn(BUILT_IN_SETTINGS, key)) return Object.hasOwn(definitionOf(protocol).settings, key);
+  if (key === 'bankReservations')
+    return Object.values(smallest(protocol).l1.table.states).some((state) => 'bankMayPerform' in state);
   return !key.startsWith('bus') || hasBus(protocol);
 }
 
@@ -39,10 +41,12 @@ export function noteIdleSettings(
   ownReason?: (key: SettingKey) => string | false,
 ): void {
   const unbuffered = config.consistency === 'tso' && !config.storeBufferEntries;
+  const unlimited = (config.dramBandwidth ?? 'inf') === 'inf';
   for (const key of SETTING_KEYS.filter((each) => config[each] !== undefined)) {
     const reason =
       ownReason?.(key) ||
       protocolsIgnore(key, protocols) ||
+      (key === 'dramChannels' && unlimited && 'their bandwidth has no limit; add --dram-bandwidth GB/s') ||
       (key === 'consistency' &&
         unbuffered &&
         'there is no store buffer for loads to pass; add --store-buffer N');

@@ -18,7 +18,7 @@ const LABELS: Readonly<Record<string, string>> = {
 /** For what is not a protocol, from light to dark. */
 export const SHADES = ['#d3d8e0', '#8a94a6', '#30384a'];
 
-/** Paul Tol's muted scheme, which also survives colour blindness, and two more. */
+/** Paul Tol's muted scheme, which also survives colour blindness, and three more. */
 const CAUSE_COLOURS = [
   '#117733',
   '#44aa99',
@@ -31,6 +31,7 @@ const CAUSE_COLOURS = [
   '#aa4499',
   '#555555',
   '#ee8866',
+  '#663333',
 ];
 
 /** By its place among `count` causes. The last is that of doing nothing, and is pale. */

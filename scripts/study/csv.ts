@@ -33,8 +33,8 @@ const FIGURES: Readonly<Record<string, Figure>> = {
   hostSeconds: (run) => run.hostSeconds,
 };
 
-/** These columns come last, and are empty for a release that did not count the arrays' accesses. */
-const CACHE_FIGURES: Readonly<Record<string, Figure>> = {
+/** These columns come last, and are empty for a release that did not count what they need. */
+const LATER_FIGURES: Readonly<Record<string, Figure>> = {
   cacheEnergyJoules: (run) => run.energy.cacheJoules,
   cachePowerWatts: (run) => run.power.cacheWatts,
   energyWithCachesJoules: (run) => run.energy.withCachesJoules,
@@ -48,10 +48,12 @@ const CACHE_FIGURES: Readonly<Record<string, Figure>> = {
       ]),
     ]),
   ),
+  dramGigabytesPerSecond: (run) => run.dram?.gigabytesPerSecond,
+  dramUtilisation: (run) => run.dram?.utilisation,
 };
 
 /** Every figure that has a column, but for the causes. */
-export const NAMED_FIGURES: Readonly<Record<string, Figure>> = { ...FIGURES, ...CACHE_FIGURES };
+export const NAMED_FIGURES: Readonly<Record<string, Figure>> = { ...FIGURES, ...LATER_FIGURES };
 
 type Cell = string | number | undefined;
 type Column = readonly [name: string, cell: (point: PointRecord) => Cell];
@@ -102,7 +104,7 @@ export function resultsCsv(results: StudyResults): string {
     ...(['failure', 'key'] as const).map(field),
     ...releaseColumns(results),
     ...causes.map(({ name }): Column => [`time.${name}`, ({ run }) => run?.time && (run.time[name] ?? 0)]),
-    ...figureColumns(CACHE_FIGURES),
+    ...figureColumns(LATER_FIGURES),
   ];
   return csv([namesOf(columns), ...points.map((point) => cellsOf(columns, point))]);
 }

@@ -23,6 +23,10 @@ export const LATER_SETTINGS: Readonly<Record<string, string | number>> = {
   dramStallPercent: 0,
   sharerBits: 4,
   pointers: 1,
+  bankReservations: 64,
+  dramChannels: 1,
+  dramBandwidth: 'inf',
+  busLatency: 'fixed',
 };
 
 export const releaseId = ({ design }: Release): string => design.slice(0, 12);

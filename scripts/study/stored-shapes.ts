@@ -45,6 +45,7 @@ const LATER_KEYS = {
 const LATER_RUN: Shape = {
   ...FIRST_RUN,
   ...LATER_KEYS,
+  'dram?': numbers('gigabytesPerSecond utilisation'),
   energy: { ...FIRST_RUN.energy, ...numbers('l1Joules l1iJoules l2Joules cacheJoules withCachesJoules') },
   power: { ...FIRST_RUN.power, ...numbers('cacheWatts withCachesWatts') },
 };

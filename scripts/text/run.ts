@@ -51,6 +51,11 @@ const ROWS: readonly (readonly [string, (run: RunResult) => string | undefined])
   ],
   ['period N at the end (cycles)', (run) => run.periods.at(-1)?.period.toString()],
   ['bus utilisation', (run) => ifBus(run, formatPercent(run.bus.utilisation, 2))],
+  [
+    'DRAM traffic (GB/s)',
+    ({ dram }) => (dram?.utilisation ? formatNumber(dram.gigabytesPerSecond, 2) : undefined),
+  ],
+  ['DRAM utilisation', ({ dram }) => (dram?.utilisation ? formatPercent(dram.utilisation, 2) : undefined)],
   ['mesh energy (nJ)', (run) => formatNumber(run.energy.meshJoules * 1e9, 1)],
   ['bus energy (nJ)', (run) => ifBus(run, formatNumber(run.energy.busJoules * 1e9, 1))],
   ['mesh and bus power (W)', (run) => formatNumber(run.power.totalWatts, 3)],

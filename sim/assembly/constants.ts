@@ -7,6 +7,7 @@ export {
   STORE_LOAD_FENCE,
   WORD_BYTES,
 } from '../../hw/cache/operations.js';
+export { MAX_CORES } from '../../hw/config.js';
 export { BINS_PER_DOUBLING } from '../harness/latency.js';
 export { LineUse } from '../harness/sharing.js';
 export { NEVER, StepKind } from '../harness/workload.js';

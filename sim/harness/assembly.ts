@@ -14,12 +14,20 @@ export interface HarnessExports {
   performed(core: number): void;
   drained(core: number, line: number, offset: number, now: number): void;
   waitsFor(core: number, line: number, forLoad: number, cause: number): void;
+  queuesAtDram(line: number, since: number, until: number): void;
   bufferedStore(core: number, age: number): number;
 }
 
 export const HARNESS = new Assembly<HarnessExports>('harness');
 
-export const COMMON_CAUSES = ['executing', 'l1Hit', 'instructionMiss', 'storeBuffer', 'asleep'] as const;
+export const COMMON_CAUSES = [
+  'executing',
+  'l1Hit',
+  'instructionMiss',
+  'dramQueue',
+  'storeBuffer',
+  'asleep',
+] as const;
 
 export const RunRecord = HARNESS.record(
   'Run',

@@ -1,6 +1,7 @@
 // Energy and power: counts of events, each times its setting.
 import { ARRAY_ACCESSES, cacheEnergyKey, type ArrayAccess, type CacheName } from '../../hw/cache-energy.js';
 import type { Config } from '../../hw/config.js';
+import { broadcastJoules } from '../../hw/noc/bus-wires.js';
 
 export type ArrayCounts = Record<`${ArrayAccess}s`, number>;
 
@@ -29,7 +30,7 @@ export function energyStatistics(
       0,
     );
   const mesh = network.load * config.routerEnergyJoules + network.linkFlits * config.linkEnergyJoules;
-  const onBus = bus.transmissions * (config.busArbitrationEnergyJoules + config.busWireEnergyJoules);
+  const onBus = bus.transmissions * broadcastJoules(config);
   const [l1, l1i, l2] = [inArrays('l1'), inArrays('l1i'), inArrays('l2')];
   const [total, cache] = [mesh + onBus, l1 + l1i + l2];
   const parts: Record<Part, number> = {

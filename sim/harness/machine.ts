@@ -12,7 +12,8 @@ import { CHIP_CACHE } from './chip-cache.js';
 import { CoreLoop } from './core-loop.js';
 import type { Core } from './core.js';
 import type { Design } from './design.js';
-import { dramTiming } from './dram-timing.js';
+import { DramChannels } from './dram-channels.js';
+import { dramTiming, type DramHooks } from './dram-timing.js';
 import { Dram } from './dram.js';
 import { checkedWarmUp, type MeasureOptions } from './measure-options.js';
 import { Memory } from './memory.js';
@@ -30,7 +31,7 @@ export interface Progress {
   readonly fraction?: number;
 }
 
-export interface MachineOptions extends MeasureOptions {
+export interface MachineOptions extends MeasureOptions, DramHooks {
   readonly seed?: number;
   /** The run stops after this many cycles of its region, and is marked as partial. */
   readonly maxCycles?: number;
@@ -50,8 +51,6 @@ export interface MachineOptions extends MeasureOptions {
   readonly eachCycle?: (machine: Machine) => void;
   /** Hears of each write once it is in coherent memory. */
   readonly onWrite?: (frame: Frame, offset: number, cycle: number) => void;
-  /** Replaces the fixed part of the DRAM latency, to shake out races. */
-  readonly dramLatencyCycles?: () => number;
   readonly watchdogCycles?: number;
   /** The failures in a row at which a constrained LR/SC loop counts as a livelock. */
   readonly livelockFailures?: number;
@@ -78,7 +77,8 @@ export class Machine {
   /** Nothing counts yet. */
   warmingUp: boolean;
   /** The cycle, the host's time and the RTL's counters at the region's start. */
-  start = { cycle: 0, hostMilliseconds: 0, counters: new Map<string, number>() };
+  start = { cycle: 0, hostMilliseconds: 0, counters: new Map<string, number>(), dramBytes: 0 };
+  readonly channels: DramChannels;
   private readonly dram: Dram;
   /** The simulator's cycle in which the cores started. */
   private readonly origin: number;
@@ -96,6 +96,7 @@ export class Machine {
     this.protocol = protocol;
     this.chip = chip;
     this.causes = new CauseTable(protocol);
+    this.channels = new DramChannels(config);
     const memory = new Memory(new Arena(Engine.roomFor(chip)));
     const warned = new Set<string>();
     this.pages = new PageTable(config, memory);
@@ -144,8 +145,12 @@ export class Machine {
       livelockFailures: options.livelockFailures,
     });
     this.cores = this.loop.cores;
-    const timing = dramTiming(config, context.seed, options.dramLatencyCycles);
-    this.dram = new Dram(simulator, config.cores, this.pages, timing);
+    this.dram = new Dram(simulator, config.cores, {
+      pages: this.pages,
+      timing: dramTiming(config, context.seed, options),
+      channels: this.channels,
+      onQueued: this.loop.native.queuesAtDram,
+    });
   }
 
   /** Cycles since the cores started. */
@@ -162,7 +167,12 @@ export class Machine {
   beginRegion(): void {
     const { now } = this;
     this.warmingUp = false;
-    this.start = { cycle: now, hostMilliseconds: performance.now(), counters: this.simulator.counters() };
+    this.start = {
+      cycle: now,
+      hostMilliseconds: performance.now(),
+      counters: this.simulator.counters(),
+      dramBytes: this.channels.bytesMoved(now),
+    };
     this.periods = [{ cycle: 0, period: this.periods.at(-1)!.period }];
     this.loop.restart(now);
     this.pages.forgetUse();

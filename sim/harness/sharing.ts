@@ -1,14 +1,15 @@
 // Figure 1's sharing profile: how each line was used over the whole run, whatever the protocol made of it.
+import { MAX_CORES } from '../../hw/config.js';
 
 /**
  * A line's use is a 32-bit word: the core that touched it first, two flags, and above those its references. When it
  * reaches Carry, half of that is taken off and counted apart.
  */
 export const LineUse = {
-  CoreMask: 0x3f,
-  Written: 0x40,
-  Shared: 0x80,
-  Reference: 0x100,
+  CoreMask: MAX_CORES - 1,
+  Written: MAX_CORES,
+  Shared: 2 * MAX_CORES,
+  Reference: 4 * MAX_CORES,
   Carry: 2 ** 28,
 } as const;
 

@@ -40,6 +40,8 @@ export interface Statistics extends BanishedStatistics, EnergyStatistics {
     evictionsPerKiloInstruction: number;
   };
   l2: { requests: number; dramReads: number; dramWrites: number };
+  /** Results that were stored by the first releases lack it. */
+  dram?: { gigabytesPerSecond: number; utilisation: number };
   latency: LatencyStatistics;
   network: {
     load: number;
@@ -114,6 +116,12 @@ function networkStatistics(counters: Counters, { config, cycles }: Machine): Sta
   return { load, linkFlits, meanFlitsInFlight: ratio(flitCycles, cycles), routerFlits, links };
 }
 
+function dramStatistics({ channels, start, config, now, cycles }: Machine): Statistics['dram'] {
+  const gigabytesPerSecond = ratio(channels.bytesMoved(now) - start.dramBytes, cycles) * config.clockGhz;
+  const peak = config.dramBandwidth === 'inf' ? 0 : config.dramChannels * config.dramBandwidth;
+  return { gigabytesPerSecond, utilisation: ratio(gigabytesPerSecond, peak) };
+}
+
 export function statisticsOf(machine: Machine): Statistics {
   const { protocol, cycles } = machine;
   const counters = new Counters(machine);
@@ -176,6 +184,7 @@ export function statisticsOf(machine: Machine): Statistics {
       dramReads: banks.dramReads,
       dramWrites: banks.dramWrites,
     },
+    dram: dramStatistics(machine),
     latency: machine.loop.latencies(),
     network,
     bus,

@@ -10,6 +10,7 @@ export class CauseTable {
   readonly executing: number;
   readonly l1Hit: number;
   readonly instructionMiss: number;
+  readonly dramQueue: number;
   readonly storeBuffer: number;
   readonly asleep: number;
   private readonly ofStates: number[];
@@ -20,6 +21,7 @@ export class CauseTable {
     this.executing = this.numberOf('executing');
     this.l1Hit = this.numberOf('l1Hit');
     this.instructionMiss = this.numberOf('instructionMiss');
+    this.dramQueue = this.numberOf('dramQueue');
     this.storeBuffer = this.numberOf('storeBuffer');
     this.asleep = this.numberOf('asleep');
     const [states, events] = [Object.keys(table.states), Object.keys(table.events)];

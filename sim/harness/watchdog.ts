@@ -4,21 +4,26 @@ import type { Chip } from '../../hw/chip.js';
 import type { Config } from '../../hw/config.js';
 import { CheckFailure } from '../../hw/errors.js';
 import type { Probe } from '../../hw/hdl/index.js';
+import { busCycles } from '../../hw/noc/bus-wires.js';
 import { meshShape } from '../../hw/noc/mesh.js';
 import type { Protocol } from '../../hw/protocol.js';
 import type { Simulator } from '../engine/simulator.js';
 import { describeStep, type Core } from './core.js';
+import { transferCycles } from './dram-channels.js';
 import type { PageTable } from './page-table.js';
 import { probeReader, type ProbeReader } from './probes.js';
 
 /** Several times the longest honest wait: every other core served first, each through DRAM, the bus and the mesh. */
 export function watchdogCyclesFor(config: Config): number {
-  const mesh = 40 * (config.routerLatencyCycles + config.linkLatencyCycles);
-  const bus = 2 * (config.busArbitrationCycles + config.busTransmissionCycles);
-  // Where all cores queue for one bank, each router on the way halves the share of the rows behind it.
   const { columns, rows } = meshShape(config.cores);
-  const turns = Math.max(8 * config.cores, 2 * columns * 2 ** rows);
-  const dram = config.dramLatencyCycles + config.dramJitterCycles + 2 * config.dramStallPercent;
+  const mesh = Math.max(40, 4 * (columns + rows)) * (config.routerLatencyCycles + config.linkLatencyCycles);
+  const { arbitrationCycles, transmissionCycles } = busCycles(config);
+  const bus = 2 * (arbitrationCycles + transmissionCycles);
+  // Where all cores queue for one bank, the routers do not give them quite equal turns.
+  const turns = 8 * config.cores;
+  // A read may have a write-back to wait for.
+  const transfers = 2 * transferCycles(config);
+  const dram = config.dramLatencyCycles + config.dramJitterCycles + 2 * config.dramStallPercent + transfers;
   return 10_000 + turns * (dram + config.l2LatencyCycles + config.holdCycles + bus + mesh);
 }
 

@@ -50,8 +50,8 @@ test.each([
 });
 
 test.each([
-  [{ cores: 12 }, '--cores cannot be 12: give a power of two from 2 to 64'],
-  [{ cores: 128 }, '--cores cannot be 128'],
+  [{ cores: 12 }, '--cores cannot be 12: give a power of two from 2 to 256'],
+  [{ cores: 512 }, '--cores cannot be 512'],
   [{ cores: '' }, '--cores cannot be ""'],
   [{ cores: '0x10' }, '--cores cannot be "0x10"'],
   [{ cores: true }, '--cores cannot be true'],

@@ -92,6 +92,30 @@ test("a write to another word of a banished line leaves SWEL's reservation alone
   expect(runScript('swel', moves, CHIP).seen.at(-1).value).toBe(0n);
 });
 
+describe('cores that share an entry of a bank', () => {
+  const config = { ...CHIP, bankReservations: 2 };
+  const results = (...moves) =>
+    runScript('swel', [...STARTS.banished, ...moves], config)
+      .seen.slice(STARTS.banished.length)
+      .filter((_, i) => moves[i].op === MemoryOp.StoreConditional)
+      .map(({ value }) => Number(value));
+
+  test('race for one word, and the first wins', () => {
+    expect(results(reserve(0), reserve(2), conditional(2), conditional(0))).toEqual([1, 0]);
+    expect(results(reserve(0), conditional(0), reserve(2), conditional(2))).toEqual([0, 0]);
+  });
+
+  test('take it from each other for another word, and leave the other entry alone', () => {
+    const other = (core, word) => [reserve(core, X + 8 * word), conditional(core, X + 8 * word)];
+    expect(results(reserve(0), ...other(2, 1), conditional(0))).toEqual([0, 1]);
+    expect(results(reserve(0), ...other(1, 1), conditional(0))).toEqual([0, 0]);
+  });
+
+  test("never use each other's reservation", () => {
+    expect(results(reserve(0), store(1, X), reserve(2), conditional(0), conditional(2))).toEqual([1, 0]);
+  });
+});
+
 describe('the hold', () => {
   const [RESERVES_AT, CHIP_HOLD] = [4000, 80];
   /** Core 0 owns the line, and core 1 stores to it just after core 0's load-reserved. */

@@ -71,7 +71,10 @@ describe('the library', () => {
   const MEASURE = 'harness/measure-options MeasureOptions';
 
   test.each([
-    [['harness/run RunOptions', 'harness/machine MachineOptions', MEASURE], OPTIONS_OF.runWorkload],
+    [
+      ['harness/run RunOptions', 'harness/machine MachineOptions', 'harness/dram-timing DramHooks', MEASURE],
+      OPTIONS_OF.runWorkload,
+    ],
     [['cosim/model BuildOptions'], OPTIONS_OF.buildModel],
     [['cosim/cosimulate CosimOptions'], OPTIONS_OF.cosimulate],
     [['engine/engine EngineOptions', 'engine/simulator SimulatorOptions'], OPTIONS_OF.Engine],
@@ -166,9 +169,10 @@ describe('a setting', () => {
       ...figuresOf(runWorkload(workload, { protocol: 'rswel', config })),
       config: 0,
     });
-    const usual = run(SMALL);
+    const base = { ...SMALL, dramBandwidth: 1 };
+    const usual = run(base);
     const idle = SETTING_KEYS.filter((key) => !shapesTheChip(key)).filter(
-      (key) => JSON.stringify(run({ ...SMALL, [key]: otherValue(key) })) === JSON.stringify(usual),
+      (key) => JSON.stringify(run({ ...base, [key]: otherValue(key) })) === JSON.stringify(usual),
     );
     expect(idle).toEqual([]);
   });

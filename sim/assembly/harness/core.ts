@@ -45,6 +45,8 @@ export class Core extends Accesses {
   private stalledAt: i64;
   /** When the step would be over if no fetch held it up. */
   private workEnd: i64;
+  /** Of the access in flight, the cycles for which its line waited for a DRAM channel. */
+  private queuedCycles: i64;
   fetchLine: u32;
   /** Of the last data access that ended. */
   private lastOp: i32;
@@ -75,6 +77,11 @@ export class Core extends Accesses {
   waitsFor(line: u32, forLoad: bool, cause: i32): void {
     if (this.buffered > 0 && !forLoad) this.drainMissed = true;
     else if (this.inFlight && line == this.step.line && cause > this.cause) this.cause = cause;
+  }
+
+  /** The read of `line` waits for its DRAM channel between these cycles. */
+  queuesAtDram(line: u32, since: i64, until: i64): void {
+    if (this.inFlight && line == this.step.line) this.queuedCycles += until - max(since, this.issuedAt);
   }
 
   /** The RTL has told that the oldest buffered store is performed, and gone. */
@@ -190,9 +197,15 @@ export class Core extends Accesses {
       this.conditionals.follow(this.number, this.step, this.lastOp, this.issuedAt, now);
     this.lastOp = op;
     recordLatency(i32(now - this.issuedAt));
+    if (this.queuedCycles != 0) this.chargeQueueing(now);
     this.stall(this.cause, now, this.step);
     this.resume(now, run.serial);
     if (run.serial && this.buffered > 0) this.beginFence(FULL_FENCE, AfterFence.Rest);
+  }
+
+  private chargeQueueing(now: i64): void {
+    this.stall(run.dramQueue, min(now, this.chargedUntil + this.queuedCycles), this.step);
+    this.queuedCycles = 0;
   }
 
   private beginFence(bits: i32, after: AfterFence): void {

@@ -2,6 +2,7 @@
 import { Request } from './access';
 import { nextAlarm, setAlarm } from './alarms';
 import { coreAt, runAhead, serve, serveDue } from './loop';
+import { run } from './run';
 import { checkPerformed } from './value-check';
 
 export { latencies, recordLatency } from './latency';
@@ -22,7 +23,7 @@ export function nextDue(now: f64): f64 {
 
 export function giveTurn(core: i32, now: f64): void {
   coreAt(core).readyAt = i64(now);
-  serve(u64(1) << core, i64(now));
+  serve(core, 1, i64(now));
 }
 
 export function wake(core: i32, now: f64): void {
@@ -40,6 +41,10 @@ export function drained(core: i32, line: u32, offset: u32, now: f64): void {
 
 export function waitsFor(core: i32, line: u32, forLoad: bool, cause: i32): void {
   coreAt(core).waitsFor(line, forLoad, cause);
+}
+
+export function queuesAtDram(line: u32, since: f64, until: f64): void {
+  for (let core = 0; core < run.coreCount; core++) coreAt(core).queuesAtDram(line, i64(since), i64(until));
 }
 
 export function bufferedStore(core: i32, age: i32): Request {

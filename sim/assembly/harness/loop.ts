@@ -1,7 +1,7 @@
 // Serves the cores cycle after cycle, and clocks the chip in between.
-import { NEVER } from '../constants';
+import { MAX_CORES, NEVER } from '../constants';
 import { REQUEST_BYTES, Request, STORE_SLOTS } from './access';
-import { nextAlarm, setAlarm, takeAlarms } from './alarms';
+import { GROUP_CORES, nextAlarm, ring, setAlarm, takeAlarms } from './alarms';
 import { Conditionals } from './conditionals';
 import { Core } from './core';
 import { advance, allocate } from './host';
@@ -10,9 +10,9 @@ import { run } from './run';
 import { enrol } from './value-check';
 
 const CORE_BYTES = (i32(offsetof<Core>()) + 63) & ~63;
-const cores = allocate(64 * CORE_BYTES);
+const cores = allocate(MAX_CORES * CORE_BYTES);
 /** For each core, the addresses of its two ports' `responseValid`. */
-const responses = allocate(64 * 8);
+const responses = allocate(MAX_CORES * 8);
 
 export function coreAt(number: i32): Core {
   return changetype<Core>(cores + number * CORE_BYTES);
@@ -41,20 +41,21 @@ export function anyBusy(): bool {
   return false;
 }
 
-function responding(): u64 {
+function responding(first: i32): u64 {
   let bits: u64 = 0;
-  for (let at = responses + 8 * run.coreCount; at != responses;) {
+  const start = responses + 8 * first;
+  for (let at = responses + 8 * min(run.coreCount, first + GROUP_CORES); at != start;) {
     at -= 8;
     bits = (bits << 1) | (load<u32>(load<usize>(at)) | load<u32>(load<usize>(at, 4)));
   }
   return bits;
 }
 
-/** Serves the cores that have a bit in `due`. Returns whether one of them has run out of things to do. */
-export function serve(due: u64, now: i64): bool {
+/** Serves the cores from `first` on that have a bit in `due`. Returns whether one of them has run out of things to do. */
+export function serve(first: i32, due: u64, now: i64): bool {
   let stopped = false;
   for (; due != 0; due &= due - 1) {
-    const core = coreAt(i32(ctz(due)));
+    const core = coreAt(first + i32(ctz(due)));
     const again = core.serve(now);
     setAlarm(core.number, again, now);
     stopped = bool(i32(stopped) | (i32(again >= NEVER) & i32(!core.inFlight)));
@@ -66,7 +67,11 @@ export function serve(due: u64, now: i64): bool {
 export function serveDue(now: i64): void {
   if (now == run.servedAt) return;
   run.servedAt = now;
-  if (serve(takeAlarms(now) | responding(), now) || now == 0) run.idle = !anyBusy();
+  ring(now);
+  let stopped = now == 0;
+  for (let first = 0; first < run.coreCount; first += GROUP_CORES)
+    if (serve(first, takeAlarms(first / GROUP_CORES, now) | responding(first), now)) stopped = true;
+  if (stopped) run.idle = !anyBusy();
 }
 
 function callsHost(): bool {

@@ -25,6 +25,7 @@ export class Run {
   executing: i32;
   l1Hit: i32;
   instructionMiss: i32;
+  dramQueue: i32;
   storeBuffer: i32;
   asleep: i32;
 

@@ -8,7 +8,7 @@
 // A buffered store is performed after its response, and must be so in program order. Under `sc` a load's moment must
 // come after all of its core's stores. Under `tso` it need not, and the load then sees those stores over memory: that
 // is the operational definition of TSO.
-import { LINE_BYTES, MemoryOp, WORD_BYTES } from '../constants';
+import { LINE_BYTES, MAX_CORES, MemoryOp, WORD_BYTES } from '../constants';
 import { Accesses, Request } from './access';
 import { Frame } from './frames';
 import * as host from './host';
@@ -16,16 +16,16 @@ import { run } from './run';
 
 const FILTER_SIZE = 4096;
 /** Loads in flight and reservations, by a hash of their word, so that most stores need not look for any. */
-const watchers = host.allocate(FILTER_SIZE);
-const everyCore = host.allocate(4 * 64);
+const watchers = host.allocate(2 * FILTER_SIZE);
+const everyCore = host.allocate(4 * MAX_CORES);
 
 function watchersOf(frame: Frame, offset: u32): usize {
-  return watchers + ((frame.number * 523 + offset / WORD_BYTES) & (FILTER_SIZE - 1));
+  return watchers + 2 * ((frame.number * 523 + offset / WORD_BYTES) & (FILTER_SIZE - 1));
 }
 
 function watch(frame: Frame, offset: u32, more: i32): void {
   const at = watchersOf(frame, offset);
-  store<u8>(at, load<u8>(at) + more);
+  store<u16>(at, load<u16>(at) + more);
 }
 
 export function enrol(core: Accesses): void {
@@ -102,7 +102,7 @@ function write(writer: Accesses, request: Request): void {
   const conditional = request.op == MemoryOp.StoreConditional;
   if (conditional && !holdsReservation(writer, request) && frame.page >= 0)
     host.storedWithoutReservation(writer.number);
-  if (load<u8>(watchersOf(frame, request.offset)) > 0) noteOverwrite(writer, request);
+  if (load<u16>(watchersOf(frame, request.offset)) > 0) noteOverwrite(writer, request);
   request.performed = true;
   const old = load<u64>(request.word);
   if (request.op != MemoryOp.Store) request.loaded = conditional ? 0 : request.bytesOf(old);

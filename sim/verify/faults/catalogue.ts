@@ -61,7 +61,7 @@ export const FAULTS = {
   'deaf-l1': fault('swel', 'fast-bus', 'one L1 is not wired to the bus',
     rewire('chip', 'tile2_snoop_valid', () => 0)),
   'bus-ignores-ready': fault('swel', 'narrow', 'the bus overwrites a snoop that an L1 has not taken',
-    rewire('bus', 'allReady', () => 1)),
+    rewire('bus', 'unready', () => 0)),
 
   'wrong-sharer-bit': fault('mesi', 'fast-bus', "invalidations go to each sharer's neighbour",
     rewire('l2_bank', 'otherSharers', (mask) => concat(mask.slice(0, mask.width - 1), mask.bit(mask.width - 1)))),

@@ -21,8 +21,8 @@ const RESTLESS = { epochCycles: 200, stampBits: 2, banishAfter: 1 };
 export const CHIPS = {
   'pair':          { cores: 2,  ...caches(1, 1, 1, 2), ...FAST_MESH, ...FAST_BUS, ...RESTLESS, l2LatencyCycles: 4, l2RequestSlots: 2, banishedReply: 'word', sharerBits: 1 },
   'fast-bus':      { cores: 4,  ...caches(1, 1, 1, 2), ...FAST_BUS, ...RESTLESS, l2RequestSlots: 4, sharerBits: 2, pointers: 2 },
-  'narrow':        { cores: 4,  ...caches(1, 2, 2, 1), ...FAST_BUS, epochCycles: 16, bufferFlits: 1, l2RequestSlots: 1, l1EvictionSlots: 1, placement: 'interleaved', writePolicy: 'write-through', sharerBits: 3, pointers: 2 },
-  'slow-mesh':     { cores: 8,  ...caches(2, 1, 1, 4), ...FAST_BUS, ...RESTLESS, routerLatencyCycles: 6, linkLatencyCycles: 9, bufferFlits: 4, l2LatencyCycles: 4, writePolicy: 'write-through', banishedReply: 'word', pointers: 3 },
+  'narrow':        { cores: 4,  ...caches(1, 2, 2, 1), ...FAST_BUS, epochCycles: 16, bufferFlits: 1, l2RequestSlots: 1, bankReservations: 1, l1EvictionSlots: 1, placement: 'interleaved', writePolicy: 'write-through', sharerBits: 3, pointers: 2 },
+  'slow-mesh':     { cores: 8,  ...caches(2, 1, 1, 4), ...FAST_BUS, ...RESTLESS, routerLatencyCycles: 6, linkLatencyCycles: 9, bufferFlits: 4, l2LatencyCycles: 4, bankReservations: 2, writePolicy: 'write-through', banishedReply: 'word', pointers: 3 },
   'slow-bus':      { cores: 8,  ...caches(2, 2, 2, 2), ...FAST_MESH, ...RESTLESS, busArbitrationCycles: 60, busTransmissionCycles: 90, l1LatencyCycles: 5, l1EvictionSlots: 1, bufferFlits: 2, placement: 'interleaved' },
   'sixteen':       { cores: 16, ...caches(2, 2, 2, 4), epochCycles: 500 },
   'sixty-four':    { cores: 64, ...caches(1, 2, 1, 4), epochCycles: 500, banishedReply: 'word' },
@@ -63,6 +63,8 @@ export function randomChip(random: Random): ConfigInput {
     localPath: of('router', 'router', 'direct'),
     sharerBits: of(1, 2, 3, 4),
     pointers: of(1, 1, 2, 4),
+    bankReservations: of(1, 2, 16),
+    busLatency: of('fixed', 'scaled'),
   };
 }
 
@@ -71,4 +73,6 @@ export const randomTiming = (random: Random): ConfigInput => ({
   period: random.pick([0, 0, 1, 3, 10, 30, 100, 500, 'inf']),
   dramLatencyCycles: random.pick([1, 5, 20, 60, 300]),
   dramStallPercent: random.pick([0, 0, 10, 50, 90]),
+  dramChannels: random.pick([1, 3]),
+  dramBandwidth: random.pick(['inf', 'inf', 'inf', 10, 50]),
 });

@@ -183,6 +183,23 @@ export const DIRECTED_CASES = {
         allRead(X),
       ),
   },
+  'a buffered store to a line whose load an invalidation overtook': {
+    chip: 'tso-four',
+    offsets: [0, 30],
+    actions: (offset) =>
+      inPhases(
+        [load(1, X), action(0, FETCH, Y)],
+        [load(3, X), load(3, ELSEWHERE), load(3, { ...ELSEWHERE, index: 1 })],
+        race(offset, store(1, X, 1), [store(3, Y, 2), store(3, X, 3, 1), load(3, X)]),
+        allRead(X),
+      ),
+  },
+  'a store-conditional against the eviction of its line from the L2': onFastBus([0, 30], (offset) => [
+    reserve(1, X),
+    load(2, X),
+    action(0, FETCH, Y),
+    race(offset, load(3, Z), conditional(1, X, 1)),
+  ]),
   // Core 15's invalidation is the last to leave the bank.
   "a store-conditional's refusal against its invalidation": {
     chip: 'sixteen',

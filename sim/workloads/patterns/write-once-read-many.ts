@@ -1,3 +1,4 @@
+import { MAX_CORES } from '../../../hw/config.js';
 import { fold, payload } from '../program/checksum.js';
 import { builtIn } from '../program/program.js';
 
@@ -7,7 +8,7 @@ export const writeOnceReadMany = builtIn({
   parameters: {
     size: { default: 40, min: 1, max: 1e8, description: 'passes of each core over the table' },
     words: { default: 256, min: 1, max: 2 ** 20, description: 'words in a table' },
-    sharers: { default: 2, min: 2, max: 64, description: 'cores that share one table' },
+    sharers: { default: 2, min: 2, max: MAX_CORES, description: 'cores that share one table' },
     work: { default: 3, min: 0, max: 1e6, description: 'compute cycles after each read' },
   },
   smallParameters: { size: 4, words: 24 },

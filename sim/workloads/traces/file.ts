@@ -19,6 +19,9 @@ import type { Opening } from './opening.js';
 import { rowBatches } from './rows.js';
 import { type BlockStore, Tape } from './spool.js';
 
+/** In a trace of at most this many threads, a higher number is not taken for a core's place on the chip. */
+export const FEW_CORES = 64;
+
 /** One file of a trace, checked and spooled. */
 export class TraceFile {
   /** Each core has a slot, in the order of their first records. A file without core numbers has only core 0. */
@@ -36,6 +39,8 @@ export class TraceFile {
   private controlRecords = 0;
   /** The first record that could have been meant as a comment. */
   private firstLikeComment: number | undefined;
+  /** It stands unless the file turns out to have many cores. */
+  private unlikelyCore: InputError | undefined;
   private readonly gap: Gap;
 
   constructor(
@@ -53,6 +58,7 @@ export class TraceFile {
     this.order = this.at.core < 0 ? undefined : new Tape(store, 1);
     this.gap = new Gap(opening.path);
     for (const lines of rowBatches(opening.path)) for (const line of lines) this.readLine(line);
+    if (this.unlikelyCore && this.slots.length <= FEW_CORES) throw this.unlikelyCore;
     for (const { trace } of this.slots) trace.settle();
     if (this.firstLikeComment !== undefined)
       this.notes.push(
@@ -120,10 +126,12 @@ export class TraceFile {
   }
 
   private addCore(number: number): number {
-    if (number > MAX_CORES && this.layout.coresGuessed)
-      throw this.error(
-        `core ${number} is past the limit of ${MAX_CORES} cores; if the first column holds timestamps, add --columns time,op,address, or if it holds thread ids, --columns core,op,address`,
+    if (number > FEW_CORES && this.layout.coresGuessed) {
+      this.unlikelyCore ??= this.error(
+        `${number} is too high for a core's number; if the first column holds timestamps, add --columns time,op,address, or if it holds cores or thread ids, --columns core,op,address`,
       );
+      if (number > MAX_CORES) throw this.unlikelyCore;
+    }
     if (this.slots.length === MAX_CORES)
       throw this.error(`this line's core is one more than the limit of ${MAX_CORES} cores; ${OTHER_LAYOUTS}`);
     this.slotOfCore.set(number, this.slots.length);

@@ -7,7 +7,7 @@ import { reading } from '../../text/bytes.js';
 import { parseColumns } from './columns.js';
 import { CoreTrace } from './core-trace.js';
 import { layoutsOf, type Choices } from './detect.js';
-import { TraceFile } from './file.js';
+import { FEW_CORES, TraceFile } from './file.js';
 import { findTraceFiles } from './folder.js';
 import { ANY_FORMAT, FORMATS, OTHER_LAYOUTS } from './formats.js';
 import { MAX_COMPUTE_CYCLES } from './limits.js';
@@ -36,14 +36,15 @@ type Given = Omit<Choices, 'leading'> & Pick<TraceOptions, 'addressSpace'>;
 function renumber(path: string, numbers: readonly number[], notes: string[]): number[] {
   const sorted = numbers.toSorted((a, b) => a - b);
   const highest = sorted.at(-1) ?? 0;
-  if (highest > MAX_CORES) {
+  const most = sorted.length > FEW_CORES ? MAX_CORES : FEW_CORES;
+  if (highest > most) {
     notes.push(
       `${path}: its threads ${sorted.join(', ')} are cores 0 to ${sorted.length - 1} in the results`,
     );
     return numbers.map((number) => sorted.indexOf(number));
   }
   // Cores 1 and 3 are more likely part of a trace from 0 than the whole of a trace from 1.
-  const fromOne = sorted[0] > 0 && (highest === sorted.length || highest === MAX_CORES);
+  const fromOne = sorted[0] > 0 && (highest === sorted.length || highest === most);
   if (fromOne) notes.push(`${path}: the cores are numbered from 1, so its core 1 is core 0 in the results`);
   else if (highest === MAX_CORES)
     throw new InputError(`${path} has cores 0 to ${MAX_CORES}; the limit is ${MAX_CORES} cores`);

@@ -14,6 +14,6 @@ test.each([
   // A link has data, valid, tail, a network's number and 3 credits each way. The bus has a line and valid each way, and ready.
   expect(wireLengths(chip, cores, 2)).toEqual({
     meshMillimetres: 2 * links * 2 * (64 + 1 + 1 + 2 + 3),
-    busMillimetres: 2 * (tree * (2 * 33 + 1) + 3 * cores * path),
+    busMillimetres: 2 * (tree * 2 * 34 + 3 * cores * path),
   });
 });

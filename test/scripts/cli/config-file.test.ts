@@ -54,7 +54,7 @@ test.each([
   ['{\n\n"protocl": "mesi"}', 'c:3: unknown key "protocl"; did you mean protocol?'],
   ['[l2]\n# wais = 1\nwais = 2', 'c:3: unknown key "l2-wais"; did you mean l2-ways?'],
   ['[l1]\nways = 2\n[l2]\nways = 3', 'c:4: l2-ways cannot be 3'],
-  ['\ncores = 5', 'c:2: cores cannot be 5: give a power of two from 2 to 64'],
+  ['\ncores = 5', 'c:2: cores cannot be 5: give a power of two from 2 to 256'],
   ['cores = [2, 4]', 'c:1: cores cannot be [2,4]'],
   ['protocol = "moesi"', 'c:1: protocol cannot be "moesi": choose from mesi, swel, rswel, rswel-tuned'],
   ['l1-size = 8192\nl1SizeBytes = 4096', 'c:2: l1SizeBytes is given twice'],

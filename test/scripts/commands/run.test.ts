@@ -143,7 +143,7 @@ test('a wrong answer under one protocol is status 1, and loses none of the other
 });
 
 test.each([
-  [['fft', '--cores', '3'], '--cores cannot be "3": give a power of two from 2 to 64'],
+  [['fft', '--cores', '3'], '--cores cannot be "3": give a power of two from 2 to 256'],
   [['fft', '--l1-size', '64'], '--l1-size 64B is too small for 4 ways'],
   [['fft', '--protocol', 'mesi,moesi'], '--protocol cannot be "moesi": choose from'],
   [['fft', '--corse', '4'], "unknown option '--corse' (Did you mean --cores?)"],

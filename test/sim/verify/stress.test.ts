@@ -125,17 +125,30 @@ test('between them, the chips have every option and every smallest size', () => 
     expect(configs.map((config) => config[key])).toEqual(expect.arrayContaining(values));
 });
 
-test('the watchdog waits for the far rows of 64 tiles, whose share of a busy corner bank halves at each merge', () => {
-  const bench = benchFor(configure({ ...CHIPS['sixty-four'], l2RequestSlots: 1 }), 'rswel-tuned');
+test('all rows of 64 tiles get about the same share of a busy corner bank', () => {
+  const bench = benchFor(configure(CHIPS['sixty-four']), 'mesi');
   const actions = upTo(64).flatMap((core) =>
-    upTo(3 + (500 >> (core >> 3))).map((i) =>
-      action(core, MemoryOp.Add, { bank: 0, index: (core + 7 * i) % 64 }, { low: 1 }),
-    ),
+    upTo(30).map((i) => action(core, MemoryOp.Add, { bank: 0, index: (core + 7 * i) % 64 }, { low: 1 })),
   );
-  const { history, violation } = runTrial(bench, { actions });
+  const { history, violation, cycles } = runTrial(
+    { ...bench, config: { ...bench.config, dramLatencyCycles: 20 } },
+    { actions },
+  );
   expect(violation).toBeUndefined();
-  const longest = Math.max(...history.map(({ requestedAt, respondedAt }) => respondedAt - requestedAt));
-  expect(longest).toBeGreaterThan(300_000);
+  const early = history.filter(({ respondedAt }) => respondedAt < cycles / 3);
+  const served = upTo(8).map((row) => early.filter(({ action }) => action.core >> 3 === row).length);
+  // The bank's own row has two of its router's inputs to itself. With equal turns, the last row would get 1/64 of the second's.
+  expect(Math.min(...served)).toBeGreaterThan(Math.max(...served.slice(1)) / 2);
+});
+
+test.each([
+  ['hswel', { cores: 256, busLatency: 'scaled' }],
+  ['rswel', { cores: 128, placement: 'interleaved', writePolicy: 'write-through' }],
+])(`%s passes with %j, where a header omits bits (seed ${SEED})`, (protocol, config) => {
+  const options = { chips: ['sixty-four'], directed: false, seed: SEED, runs: 2, accesses: 1500 };
+  const { failure, chips } = stress({ protocol, config, ...options });
+  expect(failure).toBeUndefined();
+  expect(chips[0].misses).toBeGreaterThan(500);
 });
 
 describe(`random traffic (seed ${SEED})`, () => {

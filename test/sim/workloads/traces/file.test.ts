@@ -1,3 +1,4 @@
+import { upTo } from '../../../../sim/verify/up-to.js';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { InputError } from '../../../../hw/errors.js';
@@ -79,6 +80,8 @@ test.each([
   [[1, 3], 4, [1, 3]],
   [[63], 64, [63]],
   [[64, 1], 64, [63, 0]],
+  [[64, 0], 65, [64, 0]],
+  [upTo(200).reverse(), 200, upTo(200).reverse()],
 ])('cores %j make a trace of %i cores', (numbers, cores, results) => {
   const result = replay(scratchFile(numbers.map((core) => `${core} r a\n`).join('')));
   expect(result).toMatchObject({ cores, accesses: results.map((core) => `${core} r a`) });
@@ -136,8 +139,11 @@ test.each([
   ['0 r 10\n-1 r 10\n', /:2: "-1" is not a whole decimal number/],
   ['0 10\n7 10\n', /:2: "7" is not an operation/],
   ['2 10\n2 ffffffff\n', /:2: 4294967295 cycles .* past the limit/],
-  ['7 r 10\n65 r 10\n', /:2: core 65 is past the limit of 64 cores; if the first column holds timestamps/],
-  ['0 r 10\n64 r 10\n', /cores 0 to 64; the limit is 64 cores/],
+  ['7 r 10\n65 r 10\n', /:2: 65 is too high for a core's number; if the first column holds timestamps/],
+  [
+    Array.from({ length: 256 }, (_, i) => `${i + Math.sign(i)} r 10\n`).join(''),
+    /cores 0 to 256; the limit is 256 cores/,
+  ],
   ['time op address\n9007199254740993 r 10\n', /:2: the timestamp is past the limit/],
   [`0 r 10\n${'0'.repeat(10_001)}\n`, /:2: the line is longer than the limit of 10000/],
 ])('bad trace %# is refused', (text, message) => {

@@ -99,7 +99,7 @@ test.each([
   [{ ...two, 'p2.trace': '0 a\n' }, /p2.trace has lines of <0\|1\|2>.*use one format/],
   [{ p0: '1 r a\n0 r a\n', p1: '1 r a\n' }, /p0:2: timestamp 0 follows 1; .* core numbers/],
   [{ p0: '1 r a\n', p1: '2000000000 r a\n' }, /p1 starts 1999999999 cycles after/],
-  [perCore(65, (core) => `p${core}`), /files for 65 cores; the limit is 64/],
+  [perCore(257, (core) => `p${core}`), /files for 257 cores; the limit is 256/],
 ])('bad folder %# is refused', (files, message) => {
   const folder = scratchFolder(files);
   expect(() => openTrace(folder)).toThrow(InputError);

@@ -101,7 +101,7 @@ test.each(
     ['I  4000,3|hello| L a0,4', /:2: "hello" does not have 3 fields/],
     ['0 r 10|0 r a0', /:2: "a0" is not a decimal number/, { addressBase: 10 }],
     ['0 r 1|0 r 18446744073709551616', /at most 64 bits/, { addressBase: 10 }],
-    [`thread op address|${lines(65, (i) => `${100 + i} r a0`)}`, /:66: .* limit of 64 cores/],
+    [`thread op address|${lines(257, (i) => `${100 + i} r a0`)}`, /:258: .* limit of 256 cores/],
   ].map(([text, message, how]) => [text.slice(0, 40), text, message, how]),
 )('%j is refused, with the flags that settle it', (_, text, message, how) => {
   const open = () => openTrace(file(text), how);
