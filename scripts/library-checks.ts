@@ -10,17 +10,22 @@ import { Engine as AnyEngine } from '../sim/engine/engine.js';
 import { configOfOwn } from '../sim/harness/own-config.js';
 import { runWorkload as runAnyWorkload } from '../sim/harness/run.js';
 import { refuseUnknownOptions } from '../sim/text/known-options.js';
+import { openWorkload as openAnyWorkload } from '../sim/workloads/open.js';
+import { withPrograms } from './study/mix-file.js';
 
 // prettier-ignore
 export const OPTIONS_OF = {
   runWorkload: [
-    'protocol', 'config', 'chip', 'seed', 'warmUp', 'profile', 'maxCycles', 'interrupted', 'onProgress', 'warn', 'showOutput',
+    'protocol', 'config', 'chip', 'seed', 'warmUp', 'skipInstructions', 'maxInstructions', 'profile', 'intervalCycles',
+    'maxCycles', 'interrupted', 'onProgress', 'warn', 'showOutput',
     'simulator', 'watch', 'eachCycle', 'onWrite', 'dramLatencyCycles', 'onDramWrite', 'watchdogCycles', 'livelockFailures',
   ],
   buildModel: ['verilog', 'shareCode', 'verilatorFlags', 'compilerFlags', 'onBuild', 'signal'],
   cosimulate: ['randomPowerUp'],
   Engine: ['watch', 'arena', 'store', 'smallestUnitWords', 'mostAnalysedWords'],
 };
+
+export const openWorkload: typeof openAnyWorkload = async (spec) => openAnyWorkload(withPrograms(spec));
 
 export const runWorkload: typeof runAnyWorkload = (workload, options) => {
   // The option dramLatencyCycles is a function; a number there is meant as the setting.

@@ -15,8 +15,9 @@ export type { Profile, ProfileEntry } from '../sim/harness/profile/profiler.js';
 export type { RunOptions, RunResult } from '../sim/harness/run.js';
 export { withSpeedups } from '../sim/harness/speedup.js';
 export type { Workload } from '../sim/harness/workload.js';
-export { openWorkload, type WorkloadSpec } from '../sim/workloads/open.js';
-export { buildChip, buildModel, cosimulate, Engine, runWorkload } from './library-checks.js';
+export type { MixEntry } from '../sim/workloads/mix/options.js';
+export type { WorkloadSpec } from '../sim/workloads/open.js';
+export { buildChip, buildModel, cosimulate, Engine, openWorkload, runWorkload } from './library-checks.js';
 export {
   cosimulateWorkload,
   countStorage,

@@ -12,6 +12,8 @@ export interface DataFile {
   readonly data: Readonly<Record<string, unknown>>;
   /** 'path:line' of a key, given after the names of the tables that it is in; or just the path. */
   placeOf(...keys: string[]): string;
+  /** The same file, in which `placeOf` looks only at one entry of a list, and else gives the entry's own place. */
+  entryOf(list: string, index: number): DataFile;
 }
 
 export const isTable = (value: unknown): value is Record<string, unknown> =>
@@ -91,6 +93,31 @@ function fromToml(path: string, text: string): unknown {
   }
 }
 
+const TOKEN =
+  /"""[^]*?"""|'''[^]*?'''|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|(?:#|\/\/).*|\/\*[^]*?\*\/|[\w-]+|\n|\S/g;
+
+/** The line on which each entry of a top-level list starts, whether it is a [[table]] or stands in brackets. */
+function linesOfEntries(text: string, list: string): number[] {
+  const starts: number[] = [];
+  let [line, depth] = [1, 0];
+  let listDepth: number | undefined;
+  let last = ['', ''];
+  for (const [token] of text.matchAll(TOKEN)) {
+    const [beforeLast, previous] = last;
+    const word = token.replace(/^["']|["']$/g, '');
+    if (!/^(\n|#|\/[/*])/.test(token)) {
+      const isHeader = word === list && depth === 2 && beforeLast + previous === '[[';
+      if (isHeader || (depth === listDepth && '[,'.includes(previous) && token !== ']')) starts.push(line);
+      if ('[{'.includes(token)) depth++;
+      if (token === '[' && depth <= 2 && beforeLast === list && '=:'.includes(previous)) listDepth = depth;
+      if (']}'.includes(token) && depth-- === listDepth) break;
+      last = [previous, word || token];
+    }
+    line += token.split('\n').length - 1;
+  }
+  return starts;
+}
+
 export function readDataFile(path: string): DataFile {
   const text = readTextFile(path, MAX_DATA_FILE_BYTES);
   const lines = text
@@ -102,14 +129,28 @@ export function readDataFile(path: string): DataFile {
       ? fromJson(path, text)
       : fromToml(path, text);
   if (!isTable(data)) throw new InputError(`${path}: this is not a set of keys and values; start it with {`);
-  const placeOf = (...keys: string[]) => {
-    const after = (from: number, key: string) => {
-      const pattern = new RegExp(`(^|[^\\w-])${key.replace(/[^\w-]/g, '.')}["']?\\s*[=:\\].]`);
-      return from < 0 ? from : lines.findIndex(({ line }, i) => i >= from && pattern.test(line));
-    };
-    const found: { number: number } | undefined = lines[keys.reduce(after, 0)];
-    return found ? `${path}:${found.number}` : path;
-  };
+  const entryLines = new Map<string, number[]>();
+  const within = (bounds: () => { first?: number; next?: number }): DataFile => ({
+    data,
+    placeOf(...keys) {
+      const { first, next = Infinity } = bounds();
+      const own = lines.filter(({ number }) => number === first || (number > (first ?? 0) && number < next));
+      const after = (from: number, key: string) => {
+        const pattern = new RegExp(`(^|[^\\w-])${key.replace(/[^\w-]/g, '.')}["']?\\s*[=:\\].]`);
+        return from < 0 ? from : own.findIndex(({ line }, i) => i >= from && pattern.test(line));
+      };
+      const found = own[keys.reduce(after, 0)]?.number ?? first;
+      return found === undefined ? path : `${path}:${found}`;
+    },
+    entryOf: (list, index) =>
+      within(() => {
+        if (!entryLines.has(list)) entryLines.set(list, linesOfEntries(text, list));
+        const [first, next] = entryLines.get(list)!.slice(index, index + 2);
+        return { first, next };
+      }),
+  });
+  const file = within(() => ({}));
+  const { placeOf } = file;
   const isLong = (key: string) => key.length > MAX_KEY_LENGTH;
   const withLongKey = findKeys(data, (inner) => isTable(inner) && Object.keys(inner).some(isLong));
   if (withLongKey) {
@@ -121,5 +162,5 @@ export function readDataFile(path: string): DataFile {
   // TOML's parser limits brackets, but not the dots in a key.
   const deep = findKeys(data, tooDeep);
   if (deep) throw new InputError(`${placeOf(...deep)}: nested more than ${MAX_NESTING} deep; flatten it`);
-  return { data, placeOf };
+  return file;
 }

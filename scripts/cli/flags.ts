@@ -15,6 +15,7 @@ import {
   splitSetting,
 } from '../protocols/choices.js';
 import type { ProtocolReference } from '../protocols/load.js';
+import { withPrograms } from '../study/mix-file.js';
 import { readConfigFile, SEED_RANGE, type Choices } from './config-file.js';
 
 const DEFAULT_SEED = 1;
@@ -108,7 +109,7 @@ export function addWorkloadFlags(command: Command): Command {
   command
     .argument(
       '<workload>',
-      'a built-in name, a trace file or folder, a RISC-V executable or a JavaScript module',
+      'a built-in name, a trace file or folder, a RISC-V executable, a JavaScript module or a mix in TOML',
     )
     .argument('[args...]', "a RISC-V program's arguments, after --");
   for (const option of WORKLOAD_OPTIONS) command.addOption(workloadFlag(option));
@@ -132,7 +133,7 @@ export function workloadChoices(command: Command): { spec: WorkloadSpec; maxCycl
   });
   const params = Object.fromEntries((flags.param ?? []).map(parameterOf));
   return {
-    spec: { ...Object.fromEntries(options), source, args, params },
+    spec: withPrograms({ ...Object.fromEntries(options), source, args, params }),
     maxCycles: wholeNumber('--max-cycles', flags.maxCycles, 1),
   };
 }

@@ -2,12 +2,14 @@
 import { PROTOCOLS, type ProtocolName } from '../../hw/protocols.js';
 import type { StoryRun } from '../../sim/story/story.js';
 import { formatList, formatNumber, formatPercent } from '../cli/table.js';
+import { caveatsOn } from '../text/mix.js';
 import { storyText } from '../text/story.js';
 import { figureRows } from '../text/run.js';
 import { causesOf, differences, timeRows } from '../text/time.js';
 import { barFigure, shareFigure } from './bars.js';
 import { grid, gridOf, list, markup, paragraph, section, table, type Content } from './html.js';
 import { MEASURES, SHARING_PARTS, sharingAmounts, SPINNING_NOTE } from './measures.js';
+import { mixSection } from './mix-section.js';
 import { page, settingFacts } from './page.js';
 import { profileSection } from './profile-section.js';
 import { banishedFigure, energyFigure, latencyFigure, meshFigures, tunerFigure } from './run-figures.js';
@@ -80,9 +82,13 @@ export function runPage(runs: readonly StoryRun[], failures: readonly string[]):
   );
   return page({
     title: `${workload} on ${config.cores} cores`,
-    verdict: [verdictOn(runs), differences(runs).map((sentence) => markup`<br>${sentence}`)],
+    verdict: [
+      verdictOn(runs),
+      [...differences(runs), ...caveatsOn(runs)].map((sentence) => markup`<br>${sentence}`),
+    ],
     body: [
       list(failures.map((failure) => `Failed: ${failure}`)),
+      mixSection(runs),
       timeSection(runs),
       profileSection(runs),
       section('The protocols side by side', grid(bars, energyFigure(runs)), paragraph(SPINNING_NOTE)),

@@ -67,7 +67,7 @@ function checkFlags(
   if (release !== undefined && !reportOnly)
     throw new InputError('--release needs --report-only, since only this release can simulate: add it');
   if (out === '') throw new InputError('--out is empty: name a folder');
-  const workloads = [...new Set(points.map(({ workload }) => workload))];
+  const workloads = [...new Set(points.flatMap(({ workload }) => [workload, ...(workload.programs ?? [])]))];
   for (const { spec, files } of workloads)
     if (spec.source === resolve(out) || Object.values(files).some((input) => isWithin(resolve(out), input)))
       throw new InputError(`--out ${out} lies among a workload's inputs: choose another folder`);

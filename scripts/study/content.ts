@@ -85,7 +85,11 @@ function moduleFiles(path: string): string[] {
 }
 
 /** Each file that the workload reads, with a label that stays the same wherever the study lies. */
-function inputsOf({ spec, stdin, files }: StudyWorkload): (readonly [string, string])[] {
+function inputsOf({ spec, stdin, files, programs }: StudyWorkload): (readonly [string, string])[] {
+  if (programs)
+    return [...new Set(programs)].flatMap((program, i) =>
+      inputsOf(program).map(([label, path]) => [`programs/${i}/${label}`, path] as const),
+    );
   const { source } = spec;
   const under = (label: string, root: string, paths: string[]) =>
     paths.map((path) => [portable(`${label}/${relative(root, path)}`), path] as const);

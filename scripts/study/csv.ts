@@ -1,7 +1,8 @@
 // A study's results as tidy tables, with a column for each input and each figure.
-import { stringify } from 'csv-stringify/sync';
 import { ARRAY_ACCESSES, CACHES } from '../../hw/cache-energy.js';
 import { SETTING_KEYS } from '../../hw/config.js';
+import { csv, type Cell } from '../cli/csv.js';
+import { meanProgramSpeedup } from '../text/mix.js';
 import { causesOf } from '../text/time.js';
 import { covers, endsOf } from './means.js';
 import { configOf, ownKeysIn, type PointRecord, type StudyResults } from './results.js';
@@ -50,12 +51,17 @@ const LATER_FIGURES: Readonly<Record<string, Figure>> = {
   ),
   dramGigabytesPerSecond: (run) => run.dram?.gigabytesPerSecond,
   dramUtilisation: (run) => run.dram?.utilisation,
+  migrations: (run) => run.migrations,
+  meanProgramSpeedupOverMesi: meanProgramSpeedup,
+  weightedSpeedup: (run) => run.weightedSpeedup,
+  weightedSpeedupOverMesi: (run) => run.weightedSpeedupOverMesi,
+  harmonicSpeedup: (run) => run.harmonicSpeedup,
+  fairness: (run) => run.fairness,
 };
 
 /** Every figure that has a column, but for the causes. */
 export const NAMED_FIGURES: Readonly<Record<string, Figure>> = { ...FIGURES, ...LATER_FIGURES };
 
-type Cell = string | number | undefined;
 type Column = readonly [name: string, cell: (point: PointRecord) => Cell];
 
 const field = (name: 'workload' | 'protocol' | 'variant' | 'seed' | 'status' | 'failure' | 'key'): Column => [
@@ -86,9 +92,6 @@ const releaseColumns = ({ version, design }: StudyResults): Column[] => [
 const namesOf = (columns: readonly Column[]) => columns.map(([name]) => name);
 const cellsOf = (columns: readonly Column[], point: PointRecord) => columns.map(([, cell]) => cell(point));
 
-/** Text that starts like a formula gets an apostrophe. It is also quoted, for a spreadsheet that splits at semicolons. */
-const csv = (rows: Cell[][]) => stringify(rows, { escape_formulas: true, quoted_match: /[;\t\r]/ });
-
 /** A row for each point. */
 export function resultsCsv(results: StudyResults): string {
   const { points } = results;
@@ -107,6 +110,31 @@ export function resultsCsv(results: StudyResults): string {
     ...figureColumns(LATER_FIGURES),
   ];
   return csv([namesOf(columns), ...points.map((point) => cellsOf(columns, point))]);
+}
+
+const PROGRAM_FIGURES = [
+  ...(['firstCore', 'cores', 'cycles', 'speedupOverMesi', 'instructions', 'misses'] as const),
+  ...(['missesPerKiloInstruction', 'migrations', 'restarts', 'aloneCycles', 'slowdown'] as const),
+];
+
+/** A row for each program of each point that is a mix. Without such a point there is no table. */
+export function programsCsv({ points: all }: StudyResults): string | undefined {
+  const points = all.filter(({ run }) => run?.programs);
+  if (points.length === 0) return undefined;
+  const before = (['workload', 'protocol', 'variant', 'seed', 'status'] as const).map(field);
+  const after = [
+    ...settingColumns(points).map(([name, cell]): Column => [name === 'cores' ? 'chipCores' : name, cell]),
+    field('key'),
+  ];
+  const rows = points.flatMap((point) =>
+    point.run!.programs!.map((program) => [
+      ...cellsOf(before, point),
+      program.name,
+      ...PROGRAM_FIGURES.map((name) => program[name]),
+      ...cellsOf(after, point),
+    ]),
+  );
+  return csv([[...namesOf(before), 'program', ...PROGRAM_FIGURES, ...namesOf(after)], ...rows]);
 }
 
 const WORST_FIRST = ['failed', 'pending', 'partial', 'done'] as const;

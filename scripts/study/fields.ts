@@ -12,6 +12,8 @@ export interface Field {
   readonly place: string;
 }
 
+export type Fields = Partial<Record<string, Field>>;
+
 export function fieldsOf(file: DataFile, { value, place }: Omit<Field, 'key'>, prefix = ''): Field[] {
   if (!isTable(value)) throw new InputError(`${place} must be a table: write it as { key = value }`);
   return Object.entries(value).map(([key, each]) => ({

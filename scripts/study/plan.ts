@@ -34,11 +34,11 @@ const LATER_DEFAULTS = Object.fromEntries(
 );
 
 /** A default counts the same whether it is written or not, and a protocol without a period ignores it. */
-function chipOf(point: Point, isTrace: boolean): object {
+function chipOf(point: Point, choosesCores: boolean): object {
   const protocol = openProtocol(point.protocol);
   const settings = inputFor(point.settings, protocol);
   try {
-    const config = configure(isTrace ? { cores: 2, ...settings } : settings, protocol);
+    const config = configure(choosesCores ? { cores: 2, ...settings } : settings, protocol);
     const usual = configure(
       {
         ...config,
@@ -53,7 +53,7 @@ function chipOf(point: Point, isTrace: boolean): object {
     return {
       // Leaving these out keeps the keys of the first release, by which alone its results can be found.
       ...Object.fromEntries(Object.entries(config).filter(([key, value]) => later[key] !== value)),
-      cores: isTrace ? settings.cores : config.cores,
+      cores: choosesCores ? settings.cores : config.cores,
       period: 'period' in definitionOf(protocol).settings ? config.period : undefined,
     };
   } catch (error) {
@@ -63,12 +63,25 @@ function chipOf(point: Point, isTrace: boolean): object {
   }
 }
 
+/** A program can see its own path, which moves its stack. */
+const portableSpec = ({ spec }: StudyWorkload) => ({
+  ...spec,
+  source: workloadKind(spec.source) === 'program' ? spec.source : basename(spec.source),
+});
+
 function identify(workload: StudyWorkload) {
-  const { source } = workload.spec;
-  const kind = workloadKind(source);
-  // A program can see its own path, which moves its stack.
-  const spec = { ...workload.spec, source: kind === 'program' ? source : basename(source) };
-  return { kind, stamp: inputsStamp(workload), inputs: [kind, spec, inputsHash(workload)] };
+  const kind = workloadKind(workload.spec.source);
+  const programs = (workload.programs ?? []).map((each) => [
+    each.name,
+    each.cores,
+    portableSpec(each),
+    Object.entries(each.params).sort(),
+  ]);
+  return {
+    kind,
+    stamp: inputsStamp(workload),
+    inputs: [kind, portableSpec(workload), inputsHash(workload), ...programs],
+  };
 }
 
 export function plan(points: readonly Point[]): Plan {
@@ -79,7 +92,7 @@ export function plan(points: readonly Point[]): Plan {
     points.map((point) => {
       const { kind, stamp, inputs } = workloads.get(point.workload) ?? identify(point.workload);
       const { protocol, params, seed, maxCycles } = point;
-      const chip = chipOf(point, kind === 'trace');
+      const chip = chipOf(point, kind === 'trace' || kind === 'mix');
       const key = contentKey(
         release.design,
         inputs,
@@ -109,8 +122,8 @@ export const listingOf = (
 
 export function originOf(point: PlannedPoint): Origin {
   const { key, release, workload, maxCycles } = point;
-  const { spec, stdin, files } = workload;
-  return { key, ...release, point: labelOf(point), options: { ...spec, stdin, files, maxCycles } };
+  const { spec, stdin, files, programs } = workload;
+  return { key, ...release, point: labelOf(point), options: { ...spec, stdin, files, programs, maxCycles } };
 }
 
 /** One point for each key. */

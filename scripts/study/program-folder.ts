@@ -79,6 +79,7 @@ export class ProgramFolder {
   saveIn(folder: string): void {
     const { workingFolder, host } = this.options;
     commitFiles(host);
+    mkdirSync(folder, { recursive: true });
     for (const descriptor of [1, 2] as const)
       writeFileSync(join(folder, STREAM_FILES[descriptor]), Buffer.concat(this.output[descriptor]));
     for (const path of filesAt(workingFolder))

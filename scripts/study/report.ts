@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { note, print, writeOutput } from '../cli/output.js';
 import { plainText } from '../cli/table.js';
 import type { Archive, OtherRelease } from './archive.js';
-import { meansCsv, resultsCsv } from './csv.js';
+import { meansCsv, programsCsv, resultsCsv } from './csv.js';
 import { describeRelease, releaseId } from './release.js';
 import { listingJson, REPORT_FILES, type StudyResults } from './results.js';
 import type { OnDamage } from './stored-shapes.js';
@@ -40,12 +40,14 @@ export async function report(
   const contents = {
     csv: resultsCsv(results),
     means: meansCsv(results),
+    programs: programsCsv(results),
     json: listingJson(results, json),
     page,
   };
   archive.keepReport(results);
-  for (const kind of ['json', 'csv', 'means', 'page'] as const)
-    writeOutput('--out', join(outFolder, REPORT_FILES[kind]), contents[kind]);
+  for (const kind of ['json', 'csv', 'means', 'programs', 'page'] as const)
+    if (contents[kind] !== undefined)
+      writeOutput('--out', join(outFolder, REPORT_FILES[kind]), contents[kind]);
   const ending = `${countStatuses(results.points)} The report is ${join(outFolder, REPORT_FILES.page)}`;
   print([plainText(releaseNotice(results).trim()), text, ending].filter(Boolean).join('\n\n'));
   failureLines(results.points).forEach(note);

@@ -15,6 +15,7 @@ export const REPORT_FILES = {
   json: 'results.json',
   csv: 'results.csv',
   means: 'means.csv',
+  programs: 'programs.csv',
 };
 
 export interface PointRecord extends PointLabel {

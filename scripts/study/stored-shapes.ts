@@ -46,6 +46,10 @@ const LATER_RUN: Shape = {
   ...FIRST_RUN,
   ...LATER_KEYS,
   'dram?': numbers('gigabytesPerSecond utilisation'),
+  ...numbers('migrations? weightedSpeedup? harmonicSpeedup? fairness?'),
+  'programs?': [
+    { name: 'text', ...numbers('firstCore cores cycles instructions misses restarts aloneCycles?') },
+  ],
   energy: { ...FIRST_RUN.energy, ...numbers('l1Joules l1iJoules l2Joules cacheJoules withCachesJoules') },
   power: { ...FIRST_RUN.power, ...numbers('cacheWatts withCachesWatts') },
 };

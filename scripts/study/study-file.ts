@@ -6,16 +6,26 @@ import { InputError } from '../../hw/errors.js';
 import { foldKey } from '../../hw/own-settings.js';
 import { PAPER_PROTOCOLS } from '../../hw/protocols.js';
 import { quote } from '../../sim/text/quote.js';
+import { refuseStrayOptions, workloadKind } from '../../sim/workloads/open.js';
 import { ownSettingNamed, SEED_RANGE, settingNamed, startsSetting, unknownKey } from '../cli/config-file.js';
 import { isTable, readDataFile, type DataFile } from '../cli/data-file.js';
 import { SCHEMA } from '../cli/output.js';
 import { formatNumber } from '../cli/table.js';
 import { parseOwnSetting, parseProtocols } from '../protocols/choices.js';
 import type { ProtocolReference } from '../protocols/load.js';
-import { fieldsOf, keepOnce, keyAmong, listOf, nameOf, type Field } from './fields.js';
+import { fieldsOf, keepOnce, keyAmong, listOf, nameOf, type Field, type Fields } from './fields.js';
+import { mixEntryOf, readMix } from './mix-file.js';
 import { readPlot } from './plot.js';
-import { checkSize, MAX_POINTS, type Choices, type Study, type Value, type Variant } from './study.js';
-import { checkWorkload, DEFAULT_KEYS, readWorkload, WORKLOAD_KEYS } from './workload-entry.js';
+import {
+  checkSize,
+  MAX_POINTS,
+  type Choices,
+  type Study,
+  type StudyWorkload,
+  type Value,
+  type Variant,
+} from './study.js';
+import { at, checkWorkload, DEFAULT_KEYS, entryOf, fieldsOfEntry, WORKLOAD_KEYS } from './workload-entry.js';
 
 const STUDY_KEYS = [
   'title',
@@ -88,6 +98,25 @@ function readVariants(file: DataFile, field: Field, protocols: readonly Protocol
   });
 }
 
+/** `defaults` has the study's own `DEFAULT_KEYS`. */
+function readWorkload(
+  file: DataFile,
+  path: string,
+  list: Field,
+  entry: unknown,
+  defaults: Fields,
+): StudyWorkload {
+  const misplaced = 'is for the whole study: move it above the first workload';
+  const workload = entryOf(file, path, list, fieldsOfEntry(file, list, entry, { misplaced }), defaults);
+  if (workloadKind(workload.spec.source) !== 'mix') return workload;
+  const { spec, programs } = readMix(workload.spec.source, defaults);
+  at(
+    () => file.placeOf(),
+    () => refuseStrayOptions({ ...workload.spec, programs: programs.map(mixEntryOf) }, 'mix'),
+  );
+  return { ...workload, spec: { ...spec, ...workload.spec }, programs };
+}
+
 function checkDistinct(field: Field, named: readonly { name?: string }[]): void {
   const seen = new Set<string | undefined>();
   for (const { name = '' } of named) {
@@ -113,7 +142,9 @@ export function readStudyFile(path: string, overriding?: readonly ProtocolRefere
   const study: Study = {
     title: title ? nameOf(title) : basename(path).replace(/(?<=.)(\.toml|\.json)?(\.gz)?$/i, ''),
     isTitled: title !== undefined,
-    workloads: entriesOf(workloads).map((entry) => readWorkload(file, path, workloads, entry, defaults)),
+    workloads: entriesOf(workloads).map((entry, i) =>
+      readWorkload(file.entryOf(workloads.key, i), path, workloads, entry, defaults),
+    ),
     protocols: overriding ?? listed,
     settings: settings(declaring),
     variants: variants ? readVariants(file, variants, declaring) : [{ settings: {} }],

@@ -2,6 +2,7 @@
 import type { ConfigInput } from '../../hw/configure.js';
 import { InputError } from '../../hw/errors.js';
 import { protocolName } from '../../hw/protocols.js';
+import type { MixEntry } from '../../sim/workloads/mix/options.js';
 import type { WorkloadSpec } from '../../sim/workloads/open.js';
 import { formatNumber } from '../cli/table.js';
 import type { ProtocolReference } from '../protocols/load.js';
@@ -15,12 +16,20 @@ export type Choices = Readonly<Record<string, readonly Value[]>>;
 /** Every path is absolute. */
 export interface StudyWorkload {
   readonly name: string;
-  readonly spec: Omit<WorkloadSpec, 'params' | 'allowFolders' | 'workingFolder' | 'host' | 'print'>;
+  readonly spec: Omit<
+    WorkloadSpec,
+    'params' | 'allowFolders' | 'workingFolder' | 'links' | 'programs' | 'host' | 'print'
+  >;
   readonly stdin?: string;
   /** What it reads, by the name that each has in a program's working folder. */
   readonly files: Readonly<Record<string, string>>;
   readonly params: Choices;
+  /** Of a mix. */
+  readonly programs?: readonly StudyProgram[];
 }
+
+/** Each of its parameters has one value. */
+export type StudyProgram = StudyWorkload & Pick<MixEntry, 'cores' | 'stdout' | 'stderr' | 'place'>;
 
 /** Settings that move together. */
 export interface Variant {

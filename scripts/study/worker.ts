@@ -1,15 +1,22 @@
 // One point of a study, as a worker thread simulates and saves it.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { inputFor } from '../../hw/configure.js';
 import { CheckFailure, InputError } from '../../hw/errors.js';
 import { runWorkload } from '../../sim/harness/run.js';
 import { quote } from '../../sim/text/quote.js';
+import { asFileName } from '../../sim/workloads/mix/options.js';
+import { culpritOf } from '../../sim/workloads/mix/program.js';
 import { openWorkload, workloadKind } from '../../sim/workloads/open.js';
 import { failureOf } from '../cli/failure.js';
 import { openProtocol } from '../protocols/load.js';
+import { intervalsCsv } from '../text/intervals.js';
 import { inputsStamp } from './content.js';
+import { mixEntryOf } from './mix-file.js';
 import { originOf, type PlannedPoint } from './plan.js';
 import { ProgramFolder } from './program-folder.js';
 import { ResultStore, type PointResult } from './store.js';
+import type { StudyWorkload } from './study.js';
 
 export interface Task {
   readonly point: PlannedPoint;
@@ -26,6 +33,9 @@ const forStudies = (warning: string) =>
     "list it in the workload's files, and use its name alone",
   );
 
+const placeOf = (programs: readonly StudyWorkload[], index: number) =>
+  join('programs', `${index}-${asFileName(programs[index]?.name ?? '')}`);
+
 async function simulate({ point, outFolder, scratchFolder }: Task): Promise<PointResult> {
   const { workload, params, settings, seed, maxCycles } = point;
   const store = new ResultStore(outFolder);
@@ -34,12 +44,25 @@ async function simulate({ point, outFolder, scratchFolder }: Task): Promise<Poin
   if (done) return done;
   const warnings = new Set<string>();
   const warn = (text: string) => void warnings.add(forStudies(text));
-  const isProgram = workloadKind(workload.spec.source) === 'program';
-  const folder = isProgram ? new ProgramFolder(workload, scratchFolder, warn) : undefined;
+  /** By where the point's folder keeps each. */
+  const folders = new Map<string, ProgramFolder>();
+  const surroundingsOf = (each: StudyWorkload, place: string) => {
+    if (workloadKind(each.spec.source) !== 'program') return {};
+    return folders.set(place, new ProgramFolder(each, scratchFolder, warn)).get(place)!.options;
+  };
   try {
     const protocol = openProtocol(point.protocol);
-    const opened = await openWorkload({ ...workload.spec, params, ...folder?.options });
-    const run = runWorkload(opened, {
+    const programs = workload.programs?.map((program, i) => ({
+      ...mixEntryOf(program),
+      ...surroundingsOf(program, placeOf(workload.programs!, i)),
+    }));
+    const opened = await openWorkload({
+      ...workload.spec,
+      params,
+      programs,
+      ...surroundingsOf(workload, ''),
+    });
+    const { intervals, ...run } = runWorkload(opened, {
       protocol,
       config: inputFor(settings, protocol),
       seed,
@@ -49,15 +72,20 @@ async function simulate({ point, outFolder, scratchFolder }: Task): Promise<Poin
     if (inputsStamp(workload) !== point.stamp)
       throw new InputError('its files changed while the study ran: run the study again');
     const result = { run, warnings: [...warnings] };
-    store.save(originOf(point), result, (draft) => folder?.saveIn(draft));
+    store.save(originOf(point), result, (draft) => {
+      for (const [place, folder] of folders) folder.saveIn(join(draft, place));
+      if (intervals) writeFileSync(join(draft, 'intervals.csv'), intervalsCsv([{ ...run, intervals }]));
+    });
     return result;
   } catch (error) {
-    if (!folder || !(error instanceof CheckFailure)) throw error;
-    const words = folder.lastWords();
+    if (folders.size === 0 || !(error instanceof CheckFailure)) throw error;
+    const words = folders
+      .get(workload.programs ? placeOf(workload.programs, culpritOf(error)) : '')
+      ?.lastWords();
     const clues = [...(words ? [`it last printed ${quote(words)}`] : []), ...warnings];
     throw new CheckFailure([error.message, ...clues].join('; '));
   } finally {
-    folder?.close();
+    for (const folder of folders.values()) folder.close();
   }
 }
 

@@ -10,7 +10,17 @@ import { WORKLOAD_KINDS, WORKLOAD_OPTIONS, type WorkloadOption } from '../../sim
 import { builtInWorkloads, openBuiltIn } from '../../sim/workloads/registry.js';
 import { settingNamed } from '../cli/config-file.js';
 import { isTable, type DataFile } from '../cli/data-file.js';
-import { fieldsOf, keepOnce, keyAmong, listOf, nameOf, textOf, unknownField, type Field } from './fields.js';
+import {
+  fieldsOf,
+  keepOnce,
+  keyAmong,
+  listOf,
+  nameOf,
+  textOf,
+  unknownField,
+  type Field,
+  type Fields,
+} from './fields.js';
 import { combinations, type Choices, type StudyWorkload } from './study.js';
 
 const MAX_PARAMETERS = 1000;
@@ -25,14 +35,15 @@ const KINDS_OF: Readonly<Record<string, readonly WorkloadKind[]>> = {
   ...Object.fromEntries(OPTIONS.map(({ flag, kinds }) => [flag, kinds])),
 };
 export const WORKLOAD_KEYS = Object.keys(KINDS_OF);
-const KEYS = ['source', 'name', ...WORKLOAD_KEYS];
+export const keysFor = (kind: WorkloadKind): string[] =>
+  WORKLOAD_KEYS.filter((key) => KINDS_OF[key].includes(kind));
+/** A mix hands these on to the programs that they suit. */
+export const MIX_KEYS = OPTIONS.map(({ flag }) => flag).filter((flag) => flag !== 'serial');
 
 /** What suits every kind of workload may also be said once, for the whole study. */
 export const DEFAULT_KEYS = OPTIONS.filter(({ kinds }) => kinds.length === WORKLOAD_KINDS.length).map(
   ({ flag }) => flag,
 );
-
-type Fields = Partial<Record<string, Field>>;
 
 export function isWithin(path: string, folder: string): boolean {
   const way = relative(folder, path);
@@ -40,7 +51,7 @@ export function isWithin(path: string, folder: string): boolean {
 }
 
 /** Puts `place` before the message of an InputError. */
-function at<T>(place: () => string, call: () => T): T {
+export function at<T>(place: () => string, call: () => T): T {
   try {
     return call();
   } catch (error) {
@@ -92,7 +103,7 @@ function readOption(file: DataFile, folder: string, option: WorkloadOption, fiel
     throw new InputError(
       `${place} takes one value: to compare several, list the workload once for each, with a name`,
     );
-  if (!option.value)
+  if (!option.value || typeof option.byDefault === 'boolean')
     return (
       parseInRange(
         { kind: 'choice', choices: ['true', 'false'] },
@@ -104,13 +115,19 @@ function readOption(file: DataFile, folder: string, option: WorkloadOption, fiel
   return option.isPath ? resolve(folder, text) : option.parse ? option.parse(text, place) : text;
 }
 
-/** An option that is switched off or 0 is left out, so that it makes no difference to a point's key. */
-function readOptions(file: DataFile, folder: string, fields: Fields): Partial<StudyWorkload['spec']> {
+/** An option that has its default is left out, so that it makes no difference to a point's key. */
+export function readOptions(
+  file: DataFile,
+  folder: string,
+  fields: Fields,
+  { keepDefaults = false } = {},
+): Partial<StudyWorkload['spec']> {
   return Object.fromEntries(
     OPTIONS.flatMap((option) => {
       const field = fields[option.flag];
       const value = field && readOption(file, folder, option, field);
-      return value ? [[option.field, value]] : [];
+      const isDefault = option.byDefault === undefined ? !value : value === option.byDefault;
+      return !field || (isDefault && !keepDefaults) ? [] : [[option.field, value]];
     }),
   );
 }
@@ -131,7 +148,14 @@ function readFiles(folder: string, listed: Field | undefined, args: readonly str
   return Object.fromEntries(files);
 }
 
-function fieldsOfEntry(file: DataFile, list: Field, entry: unknown): Fields {
+/** The entry may have `more` keys than a workload's. `misplaced` says where a setting of the chip belongs. */
+export function fieldsOfEntry(
+  file: DataFile,
+  list: Field,
+  entry: unknown,
+  { more = [], misplaced }: { more?: readonly string[]; misplaced: string },
+): Fields {
+  const keys = ['source', 'name', ...WORKLOAD_KEYS, ...more];
   const { key } = list;
   const whole = {
     key,
@@ -143,24 +167,23 @@ function fieldsOfEntry(file: DataFile, list: Field, entry: unknown): Fields {
   if (!isTable(entry)) return { source: whole };
   const fields: Fields = {};
   for (const field of fieldsOf(file, { value: entry, place: '' })) {
-    const known = keyAmong(field.key, KEYS);
+    const known = keyAmong(field.key, keys);
     if (known) keepOnce(fields, known, field);
     else if (settingNamed(field.key) || keyAmong(field.key, ['protocols', 'seeds', 'max-cycles']))
-      throw new InputError(`${field.place} is for the whole study: move it above the first workload`);
-    else throw unknownField(file, field.key, KEYS);
+      throw new InputError(`${field.place} ${misplaced}`);
+    else throw unknownField(file, field.key, keys);
   }
   return fields;
 }
 
-/** `defaults` has the study's own `DEFAULT_KEYS`. */
-export function readWorkload(
+/** Of `defaults`, it takes those that suit it. A mix takes none, and its file is not read yet. */
+export function entryOf(
   file: DataFile,
   path: string,
-  list: Field,
-  entry: unknown,
+  list: Pick<Field, 'place'>,
+  fields: Fields,
   defaults: Fields,
 ): StudyWorkload {
-  const fields = fieldsOfEntry(file, list, entry);
   const sourceField = fields.source ?? fields.name;
   if (!sourceField) throw new InputError(`${list.place} has an entry with no source: add source = "..."`);
   const folder = resolve(dirname(path));
@@ -180,7 +203,7 @@ export function readWorkload(
       () => sourceField.place,
       () => openBuiltIn(source),
     );
-  const taken = WORKLOAD_KEYS.filter((key) => KINDS_OF[key].includes(kind));
+  const taken = kind === 'mix' ? MIX_KEYS : keysFor(kind);
   for (const [key, field] of Object.entries(fields))
     if (field && !['source', 'name', ...taken].includes(key))
       throw new InputError(
@@ -188,9 +211,12 @@ export function readWorkload(
       );
   const { name, stdin } = fields;
   const args = readArguments(fields.args);
+  const suited = Object.fromEntries(kind === 'mix' ? [] : taken.map((key) => [key, defaults[key]]));
+  // What is said of a mix overrides its file, even with a default.
+  const options = readOptions(file, folder, { ...suited, ...fields }, { keepDefaults: kind === 'mix' });
   return {
     name: fields.source && name ? nameOf(name) : builtIn ? source : written.replace(/^\.\/(?=.)/, ''),
-    spec: { source, args, env: [], serial: false, ...readOptions(file, folder, { ...defaults, ...fields }) },
+    spec: { source, args, env: [], serial: false, ...options },
     stdin: stdin && resolve(folder, nameOf(stdin)),
     files: readFiles(folder, fields.files, args),
     params: readParams(file, fields.params, source),

@@ -6,6 +6,7 @@ import type { SharingCounts } from '../../sim/harness/sharing.js';
 import type { StoryRun } from '../../sim/story/story.js';
 import { abbreviate } from '../../sim/text/abbreviate.js';
 import { formatNumber, formatPercent, formatTable, MAX_COLUMNS, plainText } from '../cli/table.js';
+import { caveatsOn, meanProgramSpeedup, programFigures, programRows, restartsOf } from './mix.js';
 import { PROFILE_LISTS, profileLines, sharingText, stallCells } from './profile.js';
 import { storyText } from './story.js';
 import { differences, timeRows } from './time.js';
@@ -24,11 +25,21 @@ const wrapped = (text: string) =>
 
 const ROWS: readonly (readonly [string, (run: RunResult) => string | undefined])[] = [
   ['cycles', (run) => formatNumber(run.cycles) + (run.partial ? '*' : '')],
-  [
-    'speed-up over MESI',
-    (run) => (run.speedupOverMesi === undefined ? undefined : formatNumber(run.speedupOverMesi, 3)),
-  ],
+  ['speed-up over MESI', (run) => ifKnown(run.speedupOverMesi)],
+  ["  geometric mean of the programs'", (run) => ifKnown(meanProgramSpeedup(run))],
+  ['weighted speed-up', (run) => ifKnown(run.weightedSpeedup)],
+  ['  against MESI alone', (run) => ifKnown(run.weightedSpeedupOverMesi)],
+  ['harmonic mean speed-up', (run) => ifKnown(run.harmonicSpeedup)],
+  ['fairness', (run) => ifKnown(run.fairness)],
+  ['restarts', (run) => ifAny(restartsOf(run))],
+  ['regions timed', (run) => ifKnown(run.regions?.length, 0)],
   ['instructions', (run) => formatNumber(run.instructions)],
+  [
+    '  spinning',
+    (run) =>
+      ifAny([run, ...(run.programs ?? [])].reduce((sum, each) => sum + (each.spinInstructions ?? 0), 0)),
+  ],
+  ['thread migrations', (run) => ifAny(run.migrations)],
   ['L1 misses per 1,000 instructions', (run) => formatNumber(run.l1.missesPerKiloInstruction, 2)],
   ['L1 evictions per 1,000 instructions', (run) => formatNumber(run.l1.evictionsPerKiloInstruction, 2)],
   ['mean memory latency (cycles)', (run) => formatNumber(run.latency.meanCycles, 2)],
@@ -70,6 +81,8 @@ const ROWS: readonly (readonly [string, (run: RunResult) => string | undefined])
   ['host time (s)', (run) => formatNumber(run.hostSeconds, 2)],
 ];
 
+const ifKnown = (value: number | undefined, decimals = 3) =>
+  value === undefined ? undefined : formatNumber(value, decimals);
 const ifAny = (count: number) => (count > 0 ? formatNumber(count) : undefined);
 
 function ifBus(run: RunResult, text: string): string | undefined {
@@ -139,8 +152,15 @@ export function summarise(runs: readonly StoryRun[]): string {
   const partial = runs.some((run) => run.partial) ? '\n* partial: the run was stopped before its end' : '';
   return [
     `${plainText(workload)} on ${config.cores} cores (${caches})`,
-    differences(runs).map(wrapped).join('\n'),
+    [...differences(runs), ...caveatsOn(runs)].map(wrapped).join('\n'),
     figures + partial,
+    ...programFigures(runs).map((figure) =>
+      formatTable(
+        [figure.title, 'cores', ...protocols],
+        programRows(runs, figure).map((row) => row.with(0, shown(row[0], 32))),
+        2,
+      ),
+    ),
     formatTable(['cycles per core', ...protocols], timeRows(runs)),
     ...profileTables(runs),
     sharingTable(runs[0]),

@@ -1,8 +1,10 @@
 // Where the cycles go, in words and as a table. The causes are the runs' own, so a new protocol brings its own.
 import type { Cause } from '../../hw/causes.js';
 import type { RunResult } from '../../sim/harness/run.js';
-import { formatList, formatNumber, formatPercent } from '../cli/table.js';
+import { abbreviate } from '../../sim/text/abbreviate.js';
+import { formatList, formatNumber, formatPercent, plainText } from '../cli/table.js';
 import { protocolLabel } from '../html/series.js';
+import { meanProgramSpeedup } from './mix.js';
 
 const MAX_CAUSES_NAMED = 3;
 /** A cause is named if it moved by this much of the largest move. */
@@ -67,12 +69,24 @@ function differenceFrom(baseline: RunResult, run: RunResult): string {
   );
 }
 
+/** The chip's causes include those of restarted programs, so they do not explain a mix. */
+function differenceOfMix(_: RunResult, run: RunResult): string {
+  const ranked = run.programs!.toSorted((a, b) => a.speedupOverMesi! - b.speedupOverMesi!);
+  const [worst, best] = [ranked[0], ranked.at(-1)!].map(
+    ({ name, speedupOverMesi = 1 }) =>
+      `${formatNumber(speedupOverMesi, 3)} (${abbreviate(plainText(name), 32)})`,
+  );
+  const mean = formatNumber(meanProgramSpeedup(run) ?? 1, 3);
+  return `Under ${protocolLabel(run.protocol)} the programs run at ${mean} of their speed under MESI in the geometric mean, from ${worst} to ${best}.`;
+}
+
 /** For each finished run, which causes make up its difference from MESI, in cycles per core. */
 export function differences(runs: readonly RunResult[]): string[] {
   const finished = runs.filter((run) => !run.partial && run.time);
   const mesi = finished.find(({ protocol }) => protocol === 'mesi');
   if (!mesi) return [];
+  const describe = mesi.programs ? differenceOfMix : differenceFrom;
   return finished
     .filter((run) => run !== mesi)
-    .map((run) => differenceFrom(mesi, run).replace(/^./, (first) => first.toUpperCase()));
+    .map((run) => describe(mesi, run).replace(/^./, (first) => first.toUpperCase()));
 }

@@ -14,7 +14,7 @@ const FLAGS = [
   ...['--importMemory', '--noExportMemory', '--sharedMemory', '--enable', 'threads'],
   ...['--initialMemory', '1', '--maximumMemory', '65536'],
 ];
-const MODULES = { harness: [], riscv: ['--importTable'] };
+const MODULES = { harness: ['--importTable'], riscv: ['--importTable'] };
 
 /** What stands in for constants.ts: the values that it exports, as AssemblyScript. */
 async function constantsSource() {

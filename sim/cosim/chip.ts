@@ -47,7 +47,10 @@ export const chipValidity: Validity = (output, simulator) => {
 };
 
 const recordedRun = (workload: Workload, options: RunOptions, record: (engine: Simulator) => Simulator) =>
-  runWorkload(workload, { ...options, simulator: (top, how) => record(new Engine(top, how)) });
+  runWorkload(
+    { ...workload, alone: undefined },
+    { ...options, simulator: (top, how) => record(new Engine(top, how)) },
+  );
 
 export async function cosimulateChip(workload: Workload, options: ChipCosimOptions): Promise<CosimRun> {
   const { protocol, seed = 1, randomPowerUp = false } = options;

@@ -5,6 +5,8 @@ export interface HarnessExports {
   readonly run: WebAssembly.Global;
   readonly latencies: WebAssembly.Global;
   addCore(dataPort: number, fetchPort: number): number;
+  newRecentFrames(): number;
+  newSpins(): number;
   anyBusy(): number;
   serveCores(now: number): void;
   runCores(now: number): void;
@@ -43,7 +45,7 @@ export const RunRecord = HARNESS.record(
     'callCount',
     ...COMMON_CAUSES,
   ],
-  ['loadsPass', 'serial', 'hearsStalls', 'hearsWrites', 'idle'],
+  ['loadsPass', 'serial', 'hearsStalls', 'hearsWrites', 'paused', 'idle'],
 );
 
 export const CoreRecord = HARNESS.record(
@@ -52,6 +54,9 @@ export const CoreRecord = HARNESS.record(
     'number',
     'step',
     'stream',
+    'recentFrames',
+    'quota',
+    'spins',
     'buffered',
     'overwritten',
     'cause',
@@ -92,6 +97,8 @@ export const FrameRecord = HARNESS.record('Frame', [
   'carries',
   'dramCopies',
 ]);
+export const QuotaRecord = HARNESS.record('Quota', ['left', 'longestStep']);
+export const SpinsRecord = HARNESS.record('Spins', ['instructions', 'suspected', 'words']);
 export const LatenciesRecord = HARNESS.record('Latencies', ['totalCycles', 'maxCycles', 'bins']);
 
 /** By the names of the chip's ports. */

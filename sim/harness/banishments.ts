@@ -20,7 +20,10 @@ const mostBanished = <Item extends { banishments: number }>(items: Iterable<Item
 
 export class Banishments {
   /** By physical line. A line is named at once, since the program may free it before the end. */
-  private readonly lines = new Map<number, { address: bigint; name?: string; banishments: number }>();
+  private readonly lines = new Map<
+    number,
+    { address: bigint; core: number; name?: string; banishments: number }
+  >();
 
   constructor(
     private readonly pages: PageTable,
@@ -32,8 +35,9 @@ export class Banishments {
     if (known) return void known.banishments++;
     const address = this.pages.addressOfLine(line);
     if (address === undefined) return;
-    const name = this.execution.dataAt?.(Number(address), LINE_BYTES);
-    this.lines.set(line, { address, name, banishments: 1 });
+    const core = this.pages.frameOfLine(line)!.firstCore;
+    const name = this.execution.dataAt?.(Number(address), LINE_BYTES, core);
+    this.lines.set(line, { address, core, name, banishments: 1 });
   }
 
   clear(): void {
@@ -46,8 +50,8 @@ export class Banishments {
       const sum = data.get(name) ?? { name, lines: 0, banishments: 0 };
       data.set(name, { name, lines: sum.lines + 1, banishments: sum.banishments + banishments });
     }
-    const banishedLines = mostBanished(this.lines.values()).map(({ address, name, banishments }) => {
-      const symbol = this.execution.symbolAt?.(Number(address)) ?? name;
+    const banishedLines = mostBanished(this.lines.values()).map(({ address, core, name, banishments }) => {
+      const symbol = this.execution.symbolAt?.(Number(address), core) ?? name;
       return { address: `0x${address.toString(16)}`, ...(symbol !== undefined && { symbol }), banishments };
     });
     return { banishedLines, banishedData: mostBanished(data.values()) };

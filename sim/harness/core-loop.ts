@@ -19,6 +19,7 @@ import { valueFaults } from './value-faults.js';
 import type { Schedule } from './warm-up.js';
 import { LIVELOCK_FAILURES, livelockReports } from './watchdog.js';
 import { storeWords, wireTile, wiringFor, type Wiring } from './wiring.js';
+import type { InstructionStream } from './workload.js';
 
 interface Surroundings {
   readonly simulator: Simulator;
@@ -43,6 +44,8 @@ export class CoreLoop {
   readonly cores: Core[] = [];
   readonly native: HarnessExports;
   readonly wiring: Wiring;
+  /** By core. */
+  private readonly fastPaths: WebAssembly.Table;
   private readonly run;
   private readonly totals;
   private readonly bins: Float64Array;
@@ -56,20 +59,20 @@ export class CoreLoop {
     const { cores } = this;
     const wiring = (this.wiring = wiringFor(simulator, arena));
     const direct = wiring.engine?.direct;
-    const fastPaths = schedule.streams.map((stream) => stream.fastPath?.());
-    const quickly = fastPaths.find(Boolean)?.next;
-    this.native = HARNESS.instantiate(arena, {
+    this.fastPaths = new WebAssembly.Table({ element: 'anyfunc', initial: config.cores });
+    const host = {
       ...valueFaults(cores, () => around.now),
       ...livelockReports(cores, () => around.now, livelockFailures, warn),
       advance: direct?.run ?? unused,
-      nextStepQuickly: quickly ?? unused,
+      quotaUsed: (core: number) => cores[core].quotaUsed(),
       nextStep: (core: number) => cores[core].takeStep(),
       frameOf: (page: number, core: number) => pages.frameOf(page, core).record.address,
       stalled: (core: number, step: number, cycles: number, cause: number) =>
         onStall?.(core, new RequestRecord(arena, step), cycles, cause),
       wrote: (frame: number, offset: number) =>
         onWrite?.(pages.frameOfLine(frame * PAGE_LINES)!, offset, around.now),
-    });
+    };
+    this.native = HARNESS.instantiate(arena, host, this.fastPaths);
 
     const calls = direct ? dramCalls(config.cores).map((name) => wiring.output(name)) : [];
     this.run = Object.assign(new RunRecord(arena, this.native.run.value), {
@@ -92,10 +95,17 @@ export class CoreLoop {
     this.bins = new Float64Array(arena.buffer, this.totals.bins, LATENCY_BINS);
     schedule.streams.forEach((stream, tile) => {
       const address = this.native.addCore(...wireTile(wiring, arena, tile));
-      const core = new Core(arena, address, this.native, stream, causes.names.length);
-      if (quickly && fastPaths[tile]?.next === quickly) core.stream = fastPaths[tile].state;
+      const core = new Core(arena, address, this.native, causes.names.length);
+      this.assign(core, stream);
       cores.push(core);
     });
+  }
+
+  assign(core: Core, stream: InstructionStream): void {
+    const fastPath = stream.fastPath?.();
+    core.source = stream;
+    core.stream = fastPath?.state ?? 0;
+    this.fastPaths.set(core.number, fastPath?.next ?? null);
   }
 
   /** No core had anything left to do when they were last served. */
@@ -139,6 +149,20 @@ export class CoreLoop {
     this.bins.fill(0);
     this.totals.totalCycles = this.totals.maxCycles = 0;
     this.run.limit = now;
+  }
+
+  /** Returns what takes every figure back to where it is `now`, and gives the host its turn. */
+  pause(now: number): (then: number) => void {
+    const { run, totals, bins } = this;
+    const cores = this.cores.map((core) => core.pause(now));
+    const [binsBefore, { totalCycles, maxCycles }] = [bins.slice(), totals];
+    run.paused = true;
+    return (then) => {
+      for (const resume of cores) resume(then);
+      bins.set(binsBefore);
+      Object.assign(totals, { totalCycles, maxCycles });
+      Object.assign(run, { paused: false, limit: then });
+    };
   }
 
   latencies(): LatencyStatistics {

@@ -74,13 +74,20 @@ export class Core extends CoreRecord {
   readonly request: Request;
   /** By cause. */
   readonly cycles: Float64Array;
+  /** The threads that have come to it from another core. */
+  migrations = 0;
+  /** False while it only loads the chip for the other programs of a mix. */
+  profiled = true;
+  /** Its partition sets this. */
+  quotaUsed!: () => void;
+  /** The cores' loop sets this. */
+  source!: InstructionStream;
   private readonly streamStep = new Step();
 
   constructor(
     private readonly arena: Arena,
     address: number,
     private readonly native: HarnessExports,
-    private readonly source: InstructionStream,
     causeCount: number,
   ) {
     super(arena, address);
@@ -105,8 +112,19 @@ export class Core extends CoreRecord {
 
   /** Forgets all that came before `now`, even of an access in flight. */
   restart(now: number): void {
-    this.instructions = 0;
+    this.instructions = this.migrations = 0;
     this.cycles.fill(0);
     this.chargedUntil = now;
+  }
+
+  /** Returns what forgets all that comes between `now` and its call. */
+  pause(now: number): (then: number) => void {
+    const { instructions, migrations } = this;
+    const cycles = this.cycles.slice();
+    cycles[this.cause] += now - this.chargedUntil;
+    return (then) => {
+      Object.assign(this, { instructions, migrations, chargedUntil: then });
+      this.cycles.set(cycles);
+    };
   }
 }

@@ -15,15 +15,19 @@ import type { Design } from './design.js';
 import { DramChannels } from './dram-channels.js';
 import { dramTiming, type DramHooks } from './dram-timing.js';
 import { Dram } from './dram.js';
-import { checkedWarmUp, type MeasureOptions } from './measure-options.js';
+import { Intervals } from './intervals.js';
+import { measureOptionsOf, type MeasureOptions } from './measure-options.js';
 import { Memory } from './memory.js';
 import { PageTable, type Frame } from './page-table.js';
+import { Partition } from './partition.js';
 import { Profiler } from './profile/profiler.js';
+import { countersSoFar } from './statistics.js';
 import { CauseTable } from './time.js';
+import { TimedRun } from './timed-run.js';
 import { Timeline } from './timeline.js';
-import { scheduleOf, type Schedule } from './warm-up.js';
+import type { Schedule } from './warm-up.js';
 import { checkProgress, watchdogCyclesFor } from './watchdog.js';
-import type { Execution, Workload } from './workload.js';
+import { STOPPED, type Execution, type Workload } from './workload.js';
 
 export interface Progress {
   readonly cycles: number;
@@ -63,15 +67,20 @@ export class Machine {
   readonly protocol: Protocol;
   readonly chip: Chip;
   readonly simulator: Simulator;
+  readonly arena: Arena;
   readonly pages: PageTable;
   readonly causes: CauseTable;
   readonly loop: CoreLoop;
   readonly cores: readonly Core[];
+  readonly timedRun: TimedRun;
   readonly execution: Execution;
   readonly schedule: Schedule;
   readonly banishments: Banishments;
   readonly timeline: Timeline;
   readonly profiler?: Profiler;
+  readonly intervals?: Intervals;
+  /** The cycles and instructions so far, at each pause. */
+  pauses: { cycles: number; instructions: number }[] = [];
   /** RSWEL's N at the region's start, and the tuner's choices since. */
   periods: { cycle: number; period: Config['period'] }[];
   /** Nothing counts yet. */
@@ -79,6 +88,8 @@ export class Machine {
   /** The cycle, the host's time and the RTL's counters at the region's start. */
   start = { cycle: 0, hostMilliseconds: 0, counters: new Map<string, number>(), dramBytes: 0 };
   readonly channels: DramChannels;
+  /** Nothing counts from this cycle until `resumeRegion`, which takes the figures back to it. */
+  private paused?: { readonly cycle: number; resume(): void };
   private readonly dram: Dram;
   /** The simulator's cycle in which the cores started. */
   private readonly origin: number;
@@ -97,33 +108,48 @@ export class Machine {
     this.chip = chip;
     this.causes = new CauseTable(protocol);
     this.channels = new DramChannels(config);
-    const memory = new Memory(new Arena(Engine.roomFor(chip)));
+    this.arena = new Arena(Engine.roomFor(chip));
+    const memory = new Memory(this.arena);
     const warned = new Set<string>();
     this.pages = new PageTable(config, memory);
+    const whole = new Partition(this, memory, 0, config.cores);
+    const partitions = [whole];
     const context = {
-      warmUp: checkedWarmUp(options),
-      profile: options.profile,
-      cores: config.cores,
+      ...measureOptionsOf(options),
       seed: options.seed ?? 1,
       buffersStores: config.storeBufferEntries > 0,
       clockHz: config.clockGhz * 1e9,
-      memory,
-      bufferedStores: () => this.cores?.flatMap((core) => core.unperformedStores()) ?? [],
       showOutput: options.showOutput ?? true,
       now: () => this.now,
-      beginRegion: () => this.beginRegion(),
-      wake: (core: number) => this.loop?.wake(core, this.now),
-      discardPages: (first: number, count: number) => this.pages.discard(first, count),
+      partition: (first: number, cores: number) =>
+        partitions[partitions.push(new Partition(this, memory, first, cores)) - 1],
       interrupted: options.interrupted ?? (() => false),
       warn: (text: string) => void (warned.has(text) || (warned.add(text) && options.warn?.(text))),
     };
-    this.execution = workload.start(context);
-    this.schedule = scheduleOf(workload, this.execution, context);
+    this.timedRun = new TimedRun(workload, whole, context, {
+      begin: () => this.beginRegion(),
+      pause: () => this.pauseRegion(),
+      resume: () => this.resumeRegion(),
+      end: () => {
+        this.pauseRegion();
+        this.timedRun.stop();
+        if (this.timedRun.abandoned) whole.run(() => STOPPED);
+      },
+    });
+    this.execution = this.timedRun.execution;
+    this.schedule = this.timedRun.schedule;
     this.warmingUp = this.schedule.warmsUp;
     this.banishments = new Banishments(this.pages, this.execution);
     this.timeline = new Timeline(this);
     this.periods = [{ cycle: 0, period: config.period }];
-    if (options.profile) this.profiler = new Profiler(this.execution, this.causes);
+    if (options.profile)
+      this.profiler = new Profiler(this.execution, this.causes, (core) => this.pages.firstCoreWith(core));
+    if (context.intervalCycles)
+      this.intervals = new Intervals(
+        context.intervalCycles,
+        (open) => countersSoFar(this, open),
+        context.warn,
+      );
 
     const simulator = (options.simulator ?? ((top, how) => new Engine(top, how)))(chip, {
       watch: this.watchers(),
@@ -138,13 +164,18 @@ export class Machine {
     this.origin = simulator.cycle;
     this.simulator = simulator;
 
+    const { profiler } = this;
     this.loop = new CoreLoop(this, memory.arena, {
-      onStall: this.profiler?.onStall,
+      onStall:
+        profiler &&
+        ((core, step, cycles, cause) =>
+          profiler.onStall(core, step, this.paused || !this.cores[core].profiled ? 0 : cycles, cause)),
       onWrite: options.onWrite,
       warn: context.warn,
       livelockFailures: options.livelockFailures,
     });
     this.cores = this.loop.cores;
+    for (const partition of partitions) partition.bind();
     this.dram = new Dram(simulator, config.cores, {
       pages: this.pages,
       timing: dramTiming(config, context.seed, options),
@@ -160,12 +191,14 @@ export class Machine {
 
   /** Cycles since the region began. */
   get cycles(): number {
-    return this.now - this.start.cycle;
+    return (this.paused?.cycle ?? this.now) - this.start.cycle;
   }
 
   /** Every figure starts from zero. The caches, the pages and whatever is in flight stay as they are. */
   beginRegion(): void {
     const { now } = this;
+    this.resumeRegion();
+    this.pauses = [];
     this.warmingUp = false;
     this.start = {
       cycle: now,
@@ -176,8 +209,35 @@ export class Machine {
     this.periods = [{ cycle: 0, period: this.periods.at(-1)!.period }];
     this.loop.restart(now);
     this.pages.forgetUse();
-    for (const figures of [this.banishments, this.timeline, this.profiler]) figures?.clear();
+    for (const figures of [this.banishments, this.timeline, this.intervals, this.profiler]) figures?.clear();
     this.nextChoreAt = now;
+  }
+
+  /** Does nothing unless the region is paused. */
+  resumeRegion(): void {
+    const { paused } = this;
+    this.paused = undefined;
+    paused?.resume();
+  }
+
+  private pauseRegion(): void {
+    const { now: cycle, cycles, start, simulator } = this;
+    const [before, hostMilliseconds] = [simulator.counters(), performance.now()];
+    const [periods, dramBytes] = [this.periods.length, this.channels.bytesMoved(cycle)];
+    const resumeCores = this.loop.pause(cycle);
+    this.pauses.push({ cycles, instructions: this.cores.reduce((sum, core) => sum + core.instructions, 0) });
+    const resume = () => {
+      for (const [path, value] of simulator.counters())
+        start.counters.set(path, (start.counters.get(path) ?? 0) + value - before.get(path)!);
+      start.cycle += this.now - cycle;
+      start.dramBytes += this.channels.bytesMoved(this.now) - dramBytes;
+      start.hostMilliseconds += performance.now() - hostMilliseconds;
+      // Of the tuner's choices in between, only the last has any effect on the figures.
+      this.periods.splice(periods, this.periods.length - periods - 1);
+      resumeCores(this.now);
+      this.nextChoreAt = this.now;
+    };
+    this.paused = { cycle, resume };
   }
 
   /** Returns false if it stopped before the workload's end. */
@@ -200,15 +260,23 @@ export class Machine {
   /** Returns false if the run is to stop. */
   private doChores(now: number): boolean {
     const { options } = this;
-    const stopAt = this.warmingUp ? Infinity : this.start.cycle + (options.maxCycles ?? Infinity);
+    const stopAt =
+      this.warmingUp || this.paused ? Infinity : this.start.cycle + (options.maxCycles ?? Infinity);
     if (now >= this.housekeepingAt || now >= stopAt) {
       checkProgress(this, options.watchdogCycles ?? watchdogCyclesFor(this.config));
       options.onProgress?.({ cycles: now, fraction: this.schedule.progress?.() });
       if (now >= stopAt || options.interrupted?.()) return false;
       this.housekeepingAt = now + HOUSEKEEPING_CYCLES;
     }
-    this.nextChoreAt = Math.min(this.housekeepingAt, stopAt, this.start.cycle + this.timeline.sample());
+    this.nextChoreAt = Math.min(this.housekeepingAt, stopAt, this.start.cycle + this.sample());
     return true;
+  }
+
+  /** Takes the samples that are due, and returns the region's cycle of the next. */
+  private sample(): number {
+    if (this.paused) return Infinity;
+    const intervals = this.warmingUp ? undefined : this.intervals;
+    return Math.min(this.timeline.sample(), intervals?.sample(this.cycles) ?? Infinity);
   }
 
   /** Starts the next access of a serial replay if the chip is quiet. Returns false at the end. */
@@ -239,7 +307,7 @@ export class Machine {
         this.loop.native.waitsFor(core, line, forLoad, causes.ofEntry(state, event)),
       requestSlept: ({ core, line, forLoad, state }) =>
         this.loop.native.waitsFor(core, line, forLoad, causes.ofBusyLine(state)),
-      banished: ({ line }) => this.banishments.record(line),
+      banished: ({ line }) => this.paused || this.banishments.record(line),
       period: ({ period }) => this.periods.push({ cycle: this.cycles, period }),
     };
     if (this.schedule.nextTurn) {

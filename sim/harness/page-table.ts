@@ -23,6 +23,8 @@ export class Frame {
   constructor(
     readonly number: number,
     readonly virtualPage: number,
+    /** The first of the cores that share its address space. */
+    readonly firstCore: number,
     readonly coherent: Page,
     private readonly arena: Arena,
   ) {
@@ -100,8 +102,15 @@ export class Frame {
   }
 }
 
+interface AddressSpace {
+  readonly firstCore: number;
+  readonly memory: Memory;
+  readonly byPage: Map<number, Frame>;
+}
+
 export class PageTable {
-  private readonly byPage = new Map<number, Frame>();
+  /** By core. */
+  private readonly spaces: AddressSpace[] = [];
   private readonly byNumber = new Map<number, Frame>();
   private discardedUse = new SharingProfile();
   /** Per bank: frames handed out, and frames still in use. */
@@ -119,11 +128,23 @@ export class PageTable {
     this.live = this.issued.map(() => 0);
     this.framesPerBank = FRAMES / config.cores;
     this.nowhere = memory.arena.allocate(PAGE_BYTES);
+    this.isolate(0, config.cores, memory);
+  }
+
+  /** Gives these cores an address space that no others have. */
+  isolate(firstCore: number, cores: number, memory: Memory): void {
+    const space = { firstCore, memory, byPage: new Map<number, Frame>() };
+    for (let core = firstCore; core < firstCore + cores; core++) this.spaces[core] = space;
+  }
+
+  /** The first of the cores that share this one's address space. */
+  firstCoreWith(core: number): number {
+    return this.spaces[core].firstCore;
   }
 
   /** Gives the page a frame if this is its first touch. */
   frameOf(virtualPage: number, core: number): Frame {
-    return this.byPage.get(virtualPage) ?? this.allocate(virtualPage, core);
+    return this.spaces[core].byPage.get(virtualPage) ?? this.allocate(virtualPage, core);
   }
 
   frameOfLine(line: number): Frame | undefined {
@@ -141,9 +162,11 @@ export class PageTable {
     return frame && BigInt(frame.virtualPage) * BigInt(PAGE_BYTES) + BigInt((line % PAGE_LINES) * LINE_BYTES);
   }
 
-  discard(firstPage: number, count: number): void {
-    this.memory.discard(firstPage, count);
-    deleteRange(this.byPage, firstPage, count, (frame) => {
+  /** From the address space of `core`. */
+  discard(firstPage: number, count: number, core = 0): void {
+    const { memory, byPage } = this.spaces[core];
+    memory.discard(firstPage, count);
+    deleteRange(byPage, firstPage, count, (frame) => {
       this.byNumber.delete(frame.number);
       this.live[Math.floor(frame.number / this.framesPerBank)]--;
       this.discardedUse.add(frame.uses());
@@ -153,12 +176,12 @@ export class PageTable {
 
   forgetUse(): void {
     this.discardedUse = new SharingProfile();
-    for (const frame of this.byPage.values()) frame.forgetUses();
+    for (const frame of this.byNumber.values()) frame.forgetUses();
   }
 
   sharingProfile(): SharingProfile {
     const profile = this.discardedUse.copy();
-    for (const frame of this.byPage.values()) profile.add(frame.uses());
+    for (const frame of this.byNumber.values()) profile.add(frame.uses());
     return profile;
   }
 
@@ -169,14 +192,16 @@ export class PageTable {
       throw new CheckFailure(
         `the workload has used up the ${this.framesPerBank} page frames of bank ${pool}`,
       );
+    const { firstCore, memory, byPage } = this.spaces[core];
     const frame = new Frame(
       pool * this.framesPerBank + this.issued[pool]++,
       virtualPage,
-      this.memory.page(virtualPage),
+      firstCore,
+      memory.page(virtualPage),
       this.memory.arena,
     );
     this.live[pool]++;
-    this.byPage.set(virtualPage, frame);
+    byPage.set(virtualPage, frame);
     this.byNumber.set(frame.number, frame);
     return frame;
   }

@@ -6,10 +6,11 @@ import { CheckFailure, InputError } from '../../hw/errors.js';
 import type { Protocol } from '../../hw/protocol.js';
 import { isBuilt, protocolName, type ProtocolChoice } from '../../hw/protocols.js';
 import { AssertionFailure } from '../engine/simulator.js';
-import { configFor, designFor } from './design.js';
+import { configFor, designFor, type Design } from './design.js';
 import { Machine, type MachineOptions } from './machine.js';
-import type { MeasureOptions } from './measure-options.js';
+import { measureOptionsOf, type MeasureOptions } from './measure-options.js';
 import { configOfOwn } from './own-config.js';
+import { withAloneRuns, type MixFigures } from './speedup.js';
 import { statisticsOf, type Statistics } from './statistics.js';
 import type { Workload } from './workload.js';
 
@@ -22,7 +23,7 @@ export interface RunOptions extends MachineOptions {
   readonly chip?: Chip;
 }
 
-export interface RunResult extends Statistics {
+export interface RunResult extends Statistics, MixFigures {
   workload: string;
   protocol: string;
   config: Config;
@@ -50,14 +51,12 @@ function designToRun(workload: Workload, { protocol, chip, config: input }: RunO
   return { config, design: designFor(config, protocol) };
 }
 
-/** Throws CheckFailure if a check or the workload fails, and InputError if the two cannot be put together. */
-export function runWorkload(workload: Workload & MeasureOptions, options: RunOptions): RunResult {
-  const { protocol, seed = 1, warmUp = workload.warmUp, profile = workload.profile } = options;
-  if (!protocol) throw new InputError("no protocol is given: name one, as in protocol: 'mesi'");
-  const { config, design } = designToRun(workload, options);
-  const machine = new Machine(workload, config, design, { ...options, seed, warmUp, profile });
+function runOn(workload: Workload, config: Config, design: Design, options: MachineOptions): RunResult {
+  const { seed = 1 } = options;
+  const machine = new Machine(workload, config, design, { ...options, seed });
   try {
     const finished = machine.run();
+    machine.resumeRegion();
     // A run that was stopped in its warm-up has no figures yet.
     if (machine.warmingUp) machine.beginRegion();
     const hostSeconds = (performance.now() - machine.start.hostMilliseconds) / 1000;
@@ -81,4 +80,22 @@ export function runWorkload(workload: Workload & MeasureOptions, options: RunOpt
   } finally {
     machine.execution.close?.();
   }
+}
+
+/** Throws CheckFailure if a check or the workload fails, and InputError if the two cannot be put together. */
+export function runWorkload(workload: Workload & MeasureOptions, given: RunOptions): RunResult {
+  if (!given.protocol) throw new InputError("no protocol is given: name one, as in protocol: 'mesi'");
+  const { config, design } = designToRun(workload, given);
+  const options = { ...given, ...measureOptionsOf(given, workload) };
+  const run = runOn(workload, config, design, options);
+  if (!workload.alone || run.partial) return run;
+  // What watches or records the chip is for the mix itself.
+  const unwatched = { simulator: undefined, watch: undefined, eachCycle: undefined, onWrite: undefined };
+  const quietly = { ...options, ...unwatched, showOutput: false, profile: false, intervalCycles: undefined };
+  const alone: RunResult[] = [];
+  for (const program of workload.alone) {
+    alone.push(runOn(program, config, design, quietly));
+    if (alone.at(-1)!.partial) return run;
+  }
+  return withAloneRuns(run, alone);
 }

@@ -10,6 +10,7 @@ import type { MessageKind } from '../../hw/noc/message.js';
 import type { TileProbes } from '../../hw/tile.js';
 import type { BanishedStatistics } from './banishments.js';
 import { energyStatistics, type ArrayCounts, type EnergyStatistics } from './energy.js';
+import type { IntervalStatistics } from './intervals.js';
 import type { LatencyStatistics } from './latency.js';
 import type { Machine } from './machine.js';
 import type { Profile } from './profile/profiler.js';
@@ -19,10 +20,32 @@ import type { TimelineStatistics } from './timeline.js';
 
 export type CoreStatistics = Record<L1Count | (typeof FETCH_COUNTS)[number] | 'instructions', number>;
 
+/** What some cores have done, all together. */
+export type CoreCounts = CoreStatistics & { cycles: number; migrations: number; time: Time };
+
+/** Of one program of a mix, over the timed part of its first run. */
+export interface ProgramStatistics extends CoreCounts {
+  name: string;
+  firstCore: number;
+  cores: number;
+  misses: number;
+  missesPerKiloInstruction: number;
+  restarts: number;
+  spinInstructions?: number;
+  aloneCycles?: number;
+  slowdown?: number;
+  speedupOverMesi?: number;
+}
+
 /** docs/reference/metrics.md defines each. */
 export interface Statistics extends BanishedStatistics, EnergyStatistics {
   cycles: number;
   instructions: number;
+  spinInstructions?: number;
+  migrations: number;
+  regions?: { cycles: number; instructions: number }[];
+  programs?: ProgramStatistics[];
+  intervals?: IntervalStatistics;
   time: Time;
   causes: Causes;
   timeline: TimelineStatistics;
@@ -122,14 +145,77 @@ function dramStatistics({ channels, start, config, now, cycles }: Machine): Stat
   return { gigabytesPerSecond, utilisation: ratio(gigabytesPerSecond, peak) };
 }
 
+const coreStatistics = (machine: Machine, counters: Counters, tiles: number[]): CoreStatistics => ({
+  ...counters.summed(({ l1d }) => l1d.counters, tiles),
+  ...counters.summed(({ l1i }) => l1i.counters, tiles),
+  instructions: sum(tiles.map((tile) => machine.cores[tile]?.instructions ?? 0)),
+});
+
+/** Since the region began. */
+export function countsOf(
+  machine: Machine,
+  firstCore: number,
+  coreCount: number,
+  { counters = new Counters(machine), withOpenWaits = true } = {},
+): CoreCounts {
+  const { causes, now, cycles } = machine;
+  const cores = machine.cores.slice(firstCore, firstCore + coreCount);
+  return {
+    cycles,
+    ...coreStatistics(machine, counters, counters.tiles.slice(firstCore, firstCore + coreCount)),
+    migrations: sum(cores.map(({ migrations }) => migrations)),
+    time: causes.named(
+      timeSoFar({ causes, cores, config: { cores: coreCount }, now, cycles }, withOpenWaits),
+    ),
+  };
+}
+
+const prefixed = (prefix: string, counts: Record<string, number>) =>
+  Object.fromEntries(Object.entries(counts).map(([name, count]) => [`${prefix}.${name}`, count]));
+
+/** All that can be told by interval, since the region began. */
+export function countersSoFar(machine: Machine, withOpenWaits: boolean): Record<string, number> {
+  const counters = new Counters(machine);
+  const { time, ...cores } = countsOf(machine, 0, machine.config.cores, { counters, withOpenWaits });
+  const { requests, banishingBroadcasts, ...banks } = counters.summed(({ bank }) => bank.counters);
+  const { load, linkFlits } = networkStatistics(counters, machine);
+  const { bus } = machine.chip.ports.probes;
+  const programs = (machine.execution.programs ?? []).flatMap(({ name, partition }) => {
+    const own = countsOf(machine, partition.firstCore, partition.coreCount, { counters });
+    const { instructions, loadMisses, storeMisses } = own;
+    return Object.entries(prefixed(`programs.${name}`, { instructions, misses: loadMisses + storeMisses }));
+  });
+  return {
+    ...cores,
+    l2Requests: requests,
+    broadcasts: banishingBroadcasts,
+    ...banks,
+    networkLoad: load,
+    linkFlits,
+    busBusyCycles: bus ? counters.get(bus.busyCycles) : 0,
+    ...prefixed('time', time),
+    ...prefixed(
+      'messages',
+      counters.summed(({ network }) => network.sent),
+    ),
+    ...Object.fromEntries(programs),
+  };
+}
+
+/** The parts of the run between its pauses, if there are several. */
+function regionsOf({ pauses, cycles }: Machine, instructions: number): Statistics['regions'] {
+  const ends = cycles > (pauses.at(-1)?.cycles ?? 0) ? [...pauses, { cycles, instructions }] : pauses;
+  if (ends.length < 2) return undefined;
+  return ends.map((end, i) => ({
+    cycles: end.cycles - (ends[i - 1]?.cycles ?? 0),
+    instructions: end.instructions - (ends[i - 1]?.instructions ?? 0),
+  }));
+}
+
 export function statisticsOf(machine: Machine): Statistics {
   const { protocol, cycles } = machine;
   const counters = new Counters(machine);
-  const cores = counters.tiles.map((tile): CoreStatistics => ({
-    ...counters.summed(({ l1d }) => l1d.counters, [tile]),
-    ...counters.summed(({ l1i }) => l1i.counters, [tile]),
-    instructions: machine.cores[tile]?.instructions ?? 0,
-  }));
+  const cores = counters.tiles.map((tile) => coreStatistics(machine, counters, [tile]));
   const banks = counters.summed(({ bank }) => bank.counters);
   const overCores = (...names: (keyof CoreStatistics)[]) =>
     sum(cores.flatMap((core) => names.map((name) => core[name])));
@@ -159,10 +245,18 @@ export function statisticsOf(machine: Machine): Statistics {
     l2: counters.summed(({ bank }) => bank.arrays.counters),
   };
   const { locations, references } = machine.pages.sharingProfile();
+  const optional = {
+    spinInstructions: machine.timedRun.spinInstructions,
+    regions: regionsOf(machine, instructions),
+    programs: machine.execution.programs?.map((program) => program.statistics()),
+    intervals: machine.intervals?.statistics(cycles),
+    profile: machine.profiler?.statistics(),
+  };
 
   return {
     cycles,
     instructions,
+    migrations: sum(machine.cores.map(({ migrations }) => migrations)),
     time: machine.causes.named(timeSoFar(machine, true)),
     causes: protocol.causes,
     timeline: machine.timeline.statistics(),
@@ -195,6 +289,6 @@ export function statisticsOf(machine: Machine): Statistics {
     periods: protocol.ageing ? machine.periods : [],
     sharing: { locations, references },
     ...machine.banishments.statistics(),
-    ...(machine.profiler && { profile: machine.profiler.statistics() }),
+    ...Object.fromEntries(Object.entries(optional).filter(([, value]) => value !== undefined)),
   };
 }

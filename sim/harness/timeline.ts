@@ -11,6 +11,18 @@ export interface TimelineStatistics {
 const FIRST_INTERVAL_CYCLES = 64;
 const MAX_INTERVALS = 64;
 
+/** From the totals at the ends of the intervals, and at the end of the last: what one of them gained in each. */
+export const perInterval =
+  (samples: readonly Float64Array[], last: ArrayLike<number>, intervals: number) =>
+  (index: number): number[] => {
+    const soFar = [...samples.slice(0, intervals - 1), last]
+      .slice(0, intervals)
+      .map((totals) => totals[index]);
+    // Computing that a fetch turns out to have held up was counted too soon.
+    for (let i = soFar.length - 2; i >= 0; i--) soFar[i] = Math.min(soFar[i], soFar[i + 1]);
+    return soFar.map((total, i) => total - (soFar[i - 1] ?? 0));
+  };
+
 export class Timeline {
   private intervalCycles = FIRST_INTERVAL_CYCLES;
   /** The time so far, at the end of each interval. */
@@ -35,15 +47,8 @@ export class Timeline {
 
   statistics(): TimelineStatistics {
     const { intervalCycles, run } = this;
-    const intervals = Math.ceil(run.cycles / intervalCycles);
-    const totals = [...this.samples.slice(0, intervals - 1), timeSoFar(run, true)].slice(0, intervals);
-    const perInterval = (cause: number) => {
-      const soFar = totals.map((total) => total[cause]);
-      // Computing that a fetch turns out to have held up was counted too soon.
-      for (let i = soFar.length - 2; i >= 0; i--) soFar[i] = Math.min(soFar[i], soFar[i + 1]);
-      return soFar.map((cycles, i) => cycles - (soFar[i - 1] ?? 0));
-    };
-    const time = Object.fromEntries(run.causes.names.map((name, cause) => [name, perInterval(cause)]));
+    const gains = perInterval(this.samples, timeSoFar(run, true), Math.ceil(run.cycles / intervalCycles));
+    const time = Object.fromEntries(run.causes.names.map((name, cause) => [name, gains(cause)]));
     return { intervalCycles, time };
   }
 

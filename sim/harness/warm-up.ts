@@ -1,5 +1,5 @@
 // Warm-up for workloads that have no region of their own: traces, built-in workloads and modules.
-import { InputError } from '../../hw/errors.js';
+import { afterSkipping } from './skip.js';
 import {
   type Execution,
   type InstructionStream,
@@ -10,7 +10,9 @@ import {
 } from './workload.js';
 
 /** What the cores run. */
-export type Schedule = Pick<Execution, 'streams' | 'nextTurn' | 'progress' | 'finish'> & { warmsUp: boolean };
+export type Schedule = Pick<Execution, 'streams' | 'nextTurn' | 'progress' | 'finish' | 'skipped'> & {
+  warmsUp: boolean;
+};
 
 type Context = RunContext & Required<Pick<RunContext, 'beginRegion'>>;
 
@@ -20,40 +22,8 @@ const partsOf = (execution: Execution): Schedule => ({
   progress: execution.progress?.bind(execution),
   finish: execution.finish?.bind(execution),
   warmsUp: execution.warmsUp ?? false,
+  skipped: execution.skipped,
 });
-
-/** The region begins once the cores together have issued exactly `instructions`. */
-function afterFirst(instructions: number, name: string, execution: Execution, context: Context): Schedule {
-  let issued = 0;
-  let began = false;
-  const counting = (stream: InstructionStream): InstructionStream => {
-    /** Of a stretch of computing that the region's start cut in two. */
-    let rest = 0;
-    return {
-      next(step) {
-        if (!began && issued >= instructions) {
-          began = true;
-          context.beginRegion();
-        }
-        if (rest > 0) pass(step, StepKind.Compute, rest, rest);
-        else stream.next(step);
-        if (step.kind === StepKind.Done) return;
-        const divisible = !began && step.kind === StepKind.Compute && step.cycles === step.instructions;
-        rest = divisible ? Math.max(0, issued + step.instructions - instructions) : 0;
-        if (rest > 0) pass(step, StepKind.Compute, step.cycles - rest, step.cycles - rest);
-        issued += step.instructions;
-      },
-    };
-  };
-  function finish(): void {
-    if (issued <= instructions)
-      throw new InputError(
-        `--warm-up ${instructions} leaves nothing to time, as ${name} has only ${issued} instructions: give fewer, or all`,
-      );
-    execution.finish?.();
-  }
-  return { ...partsOf(execution), streams: execution.streams.map(counting), finish, warmsUp: true };
-}
 
 /** The region begins when every core is done with the prelude. */
 function afterPrelude(prelude: Omit<Schedule, 'warmsUp'>, execution: Execution, context: Context): Schedule {
@@ -103,16 +73,30 @@ function afterPrelude(prelude: Omit<Schedule, 'warmsUp'>, execution: Execution, 
   };
 }
 
-/** What the cores run of `execution`, with the warm-up that the context asks for. */
-export function scheduleOf(workload: Workload, execution: Execution, context: Context): Schedule {
-  const { warmUp } = context;
-  if (!warmUp || execution.warmsUp !== undefined) return partsOf(execution);
-  if (warmUp !== 'all') return afterFirst(warmUp, workload.name, execution, context);
-  if (!execution.setUp) return afterPrelude(partsOf(workload.start(context)), execution, context);
-  const streams = execution.setUp();
-  if (streams.length > 0) return afterPrelude({ streams }, execution, context);
+function afterFullWarmUp(workload: Workload, execution: Execution, context: Context): Schedule {
+  const streams = execution.setUp?.();
+  if (streams?.length) return afterPrelude({ streams }, execution, context);
+  if (context.skipInstructions) return partsOf(execution);
+  if (!streams) return afterPrelude(partsOf(workload.start(context)), execution, context);
   context.warn(
     `${workload.name} writes no input before it starts, so --warm-up all warms nothing up: give a number of instructions`,
   );
   return partsOf(execution);
+}
+
+/**
+ * What the cores run of `execution`, with the skip and the warm-up that the context asks for. The first `lead`
+ * instructions of its region are still not to be timed.
+ */
+export function scheduleOf(
+  workload: Workload,
+  execution: Execution,
+  context: Context,
+): Schedule & { lead: number } {
+  const { warmUp = 0, skipInstructions: skip = 0 } = context;
+  const whole = partsOf(execution);
+  if (execution.programs) return { ...whole, lead: 0 };
+  if (execution.warmsUp !== undefined) return { ...whole, lead: skip - (execution.skipped ?? 0) };
+  if (warmUp === 'all') return { ...afterFullWarmUp(workload, execution, context), lead: skip };
+  return { ...(skip > warmUp ? afterSkipping(skip - warmUp, whole, context) : whole), lead: warmUp };
 }

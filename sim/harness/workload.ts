@@ -2,6 +2,8 @@
 import { FULL_FENCE, MemoryOp, PAGE_BYTES } from '../../hw/cache/operations.js';
 import type { MeasureOptions } from './measure-options.js';
 import type { Memory } from './memory.js';
+import type { Partition } from './partition.js';
+import type { ProgramStatistics } from './statistics.js';
 
 export const StepKind = {
   /** One data access. The core stalls until the L1 answers, or until a store is in the store buffer. */
@@ -78,7 +80,12 @@ export interface InstructionStream {
   fastPath?(): FastPath;
 }
 
-/** `nextStepQuickly` of sim/assembly/harness/host.ts, and the address in the memory's arena that it is to get. */
+export const STOPPED: InstructionStream = { next: (step) => pass(step, StepKind.Done, 0, 0) };
+
+/**
+ * A function of WebAssembly, `(state, step, now)`, which returns false if it leaves the step to `next`; and the address
+ * in the memory's arena that it is to get.
+ */
 export interface FastPath {
   readonly next: CallableFunction;
   readonly state: number;
@@ -103,6 +110,13 @@ export interface RunContext extends MeasureOptions {
   now(): number;
   /** Every figure starts from zero. Call it from a stream. It is absent where no figures are kept. */
   beginRegion?(): void;
+  /** Nothing counts from the one until the other, or until the end. */
+  pauseRegion?(): void;
+  resumeRegion?(): void;
+  /** A thread has come to this core from another. */
+  migrated?(core: number): void;
+  /** For a mix: sets these cores apart for one of its programs. */
+  partition?(firstCore: number, cores: number): Partition;
   /** Ends a core's Sleep. Does nothing if it is not asleep. */
   wake(core: number): void;
   /** Forgets pages: they read as zero, and their next touch is a first touch. */
@@ -127,16 +141,22 @@ export interface Execution {
    * the region, and will call `RunContext.beginRegion`.
    */
   readonly warmsUp?: boolean;
+  /** With `warmsUp`: how many of the context's `skipInstructions` it has run by itself, before the streams. */
+  readonly skipped?: number;
+  /** Has the streams end soon, so that `finish` can run the rest without the chip. */
+  endRegion?(): void;
+  /** Present for a mix. */
+  readonly programs?: readonly ProgramInMix[];
   /** Streams that write the input once more, to warm up with. Without this, a full warm-up is a second execution. */
   setUp?(): readonly InstructionStream[];
   /** How much is done, from 0 to 1, if that is known. */
   progress?(): number;
-  /** A name for a virtual address, such as an array or an ELF symbol. */
-  symbolAt?(address: number): string | undefined;
+  /** A name for a virtual address, such as an array or an ELF symbol. In a mix, `core` tells whose address it is. */
+  symbolAt?(address: number, core: number): string | undefined;
   /** The virtual address at which an array or an ELF symbol starts. */
   addressOf?(symbol: string): number | undefined;
   /** What these bytes of one line are part of, such as an array or a stack. */
-  dataAt?(address: number, sizeBytes: number): string | undefined;
+  dataAt?(address: number, sizeBytes: number, core: number): string | undefined;
   /** The function that a core waits in, for an instruction line or else for data. */
   functionOn?(core: number, fetching: boolean): string;
   /** Called when every core is done. Throws CheckFailure if the answer is wrong or the program failed. */
@@ -147,9 +167,19 @@ export interface Execution {
   close?(): void;
 }
 
+export interface ProgramInMix {
+  readonly name: string;
+  readonly partition: Partition;
+  /** The present one, which a restart replaces. */
+  readonly execution: Execution;
+  statistics(): ProgramStatistics;
+}
+
 export interface Workload {
   readonly name: string;
   /** For a workload with a fixed number of cores, such as a trace. */
   readonly cores?: number;
+  /** For a mix whose weighted speed-up is wanted: each program by itself, on the cores that it has in the mix. */
+  readonly alone?: readonly Workload[];
   start(context: RunContext): Execution;
 }

@@ -1,4 +1,4 @@
-import { CheckFailure } from '../../hw/errors.js';
+import { CheckFailure, InputError } from '../../hw/errors.js';
 import type { Execution, RunContext } from '../harness/workload.js';
 import { type CoreKernel, coreKernelsOf } from './core-kernel.js';
 import { PAGE_COUNT } from './cpu/tlb.js';
@@ -18,6 +18,8 @@ import { runUntimed } from './untimed.js';
 const CLONE_INSTRUCTIONS = [0x0dc00893, 0x1b300893];
 /** Code without a symbol is charged in pieces of this size. */
 const UNNAMED_CODE_BYTES = 256;
+/** Outside a window of instructions, a program that may never end runs for no more than this: a second or two. */
+const PATIENCE_INSTRUCTIONS = 500_000_000;
 
 /** Throws InputError if the options cannot apply to the program. What it returns starts one run. */
 export function executionsOf(launch: Launch, options: RegionOptions) {
@@ -31,7 +33,9 @@ export function executionsOf(launch: Launch, options: RegionOptions) {
 class ProgramExecution implements Execution {
   readonly streams: readonly CoreKernel[];
   readonly warmsUp: boolean;
+  readonly skipped: number;
   private tracee: Tracee;
+  private cutShort = false;
 
   constructor(
     private readonly launch: Launch,
@@ -40,9 +44,11 @@ class ProgramExecution implements Execution {
     private readonly output: Output,
     private readonly saveFiles: (changes: FileChange[]) => void,
   ) {
+    if (bounds.everyRegion && context.skipInstructions)
+      throw new InputError('--skip-instructions is for one region, and so excludes --every-region: give one');
     this.tracee = this.start(bounds);
     try {
-      this.backUpForWarmUp(this.reachRegion());
+      this.skipped = this.reachWarmUp(this.reachRegion());
     } catch (error) {
       this.close();
       throw error;
@@ -72,10 +78,19 @@ class ProgramExecution implements Execution {
     return symbol ? nameOf(symbol) : `code at ${hex(pc - (pc % UNNAMED_CODE_BYTES))}`;
   }
 
+  endRegion(): void {
+    this.cutShort = !this.tracee.region.isOver;
+    this.tracee.region.cutOff();
+  }
+
   finish(): void {
     const { process, region } = this.tracee;
     process.clock.leaveChip();
-    runUntimed(this.tracee);
+    runUntimed(this.tracee, { maxInstructions: this.cutShort ? PATIENCE_INSTRUCTIONS : Infinity });
+    if (!process.ended)
+      this.context.warn(
+        `${this.launch.argv[0]} goes on for long after --max-instructions, so it is not run to its end, and its output is incomplete`,
+      );
     this.checkStatus();
     if (process.exitStatus !== undefined && region.phase === 'before') throw this.noRegion();
   }
@@ -93,7 +108,7 @@ class ProgramExecution implements Execution {
 
   private start(bounds: Bounds): Tracee {
     const { launch, context, output } = this;
-    return new Tracee(launch, context, output, bounds, scoutFor(launch, context));
+    return new Tracee(launch, context, output, bounds, scoutFor(launch, bounds, context));
   }
 
   private startAgain(bounds: Bounds): void {
@@ -106,33 +121,54 @@ class ProgramExecution implements Execution {
   private reachRegion(): number {
     const { process, region } = this.tracee;
     const { bounds } = region;
-    const { executable, argv, dynamic } = this.launch;
+    const { executable, dynamic } = this.launch;
     if (
       !beginsWithThread(bounds) ||
       dynamic ||
       CLONE_INSTRUCTIONS.some((bits) => hasInstruction(executable, bits))
     ) {
-      const instructions = runUntimed(this.tracee, { until: () => region.phase !== 'before' });
+      const isWindow = bounds.byDefault && this.context.maxInstructions !== undefined;
+      const maxInstructions = isWindow ? PATIENCE_INSTRUCTIONS : Infinity;
+      const instructions = runUntimed(this.tracee, {
+        until: () => region.phase !== 'before',
+        maxInstructions,
+      });
+      if (instructions >= maxInstructions && region.phase === 'before')
+        return this.timeWhole(
+          `starts no thread in its first ${maxInstructions / 1e6} million instructions, so its region is all of it: --region threads looks further`,
+        );
       if (process.exitStatus === undefined) return instructions;
       this.checkStatus();
     }
     if (!beginsWithThread(bounds)) throw this.noRegion();
-    this.context.warn(`${argv[0]} starts no thread, so all of it is timed`);
-    this.startAgain({ ...bounds, region: 'whole' });
+    // Nobody expects threads of a program that has one core of a mix.
+    return this.timeWhole(this.context.cores > 1 ? 'starts no thread, so all of it is timed' : undefined);
+  }
+
+  private timeWhole(reason?: string): 0 {
+    if (reason) this.context.warn(`${this.launch.argv[0]} ${reason}`);
+    this.startAgain({ ...this.tracee.region.bounds, region: 'whole' });
     return 0;
   }
 
-  /** Where the last instructions before the region begin is known only once it has been reached. */
-  private backUpForWarmUp(instructionsBefore: number): void {
-    const { warmUp } = this.context;
+  /**
+   * Goes on from the region's start, or back, since where the last instructions before it begin is known only once it has
+   * been reached. Returns how many instructions of the region it has skipped.
+   */
+  private reachWarmUp(instructionsBefore: number): number {
+    const { warmUp = 0, skipInstructions: skip = 0 } = this.context;
     const { process, region } = this.tracee;
-    if (!warmUp || process.ended) return;
-    if (instructionsBefore === 0)
-      return this.context.warn(
-        `nothing of ${this.launch.argv[0]} comes before its region, so nothing is warmed up: name a later start with --region-begin`,
+    const ahead = warmUp === 'all' ? -Infinity : skip - warmUp;
+    if (process.ended) return 0;
+    if (ahead >= 0) return runUntimed(this.tracee, { maxInstructions: ahead, until: () => region.isOver });
+    if (instructionsBefore > 0) {
+      this.startAgain(region.bounds);
+      runUntimed(this.tracee, { maxInstructions: instructionsBefore + ahead });
+    } else if (skip === 0)
+      this.context.warn(
+        `nothing of ${this.launch.argv[0]} comes before its region, so nothing is warmed up: name a later start with --region-begin or --skip-instructions`,
       );
-    this.startAgain(region.bounds);
-    if (warmUp !== 'all') runUntimed(this.tracee, { maxInstructions: instructionsBefore - warmUp });
+    return 0;
   }
 
   private noRegion(): Error {

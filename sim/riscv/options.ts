@@ -1,13 +1,14 @@
 // How a user may ask for a program to be run.
 import type { Print } from './host/output.js';
 import type { SharedHost } from './host/shared-host.js';
+import type { SchedulingOptions } from './linux/scheduling.js';
 import type { RegionOptions } from './region/options.js';
 
 /** In bytes, for the main thread's stack. */
 export const STACK_SIZE_RANGE = { min: 2 ** 16, max: 2 ** 30 } as const;
 
 /** All but `print` can be posted to a worker thread. */
-export interface ProgramOptions extends RegionOptions {
+export interface ProgramOptions extends RegionOptions, SchedulingOptions {
   /** The arguments after the program's name. */
   readonly args?: readonly string[];
   /** The whole environment, as NAME=VALUE. */
@@ -22,6 +23,8 @@ export interface ProgramOptions extends RegionOptions {
   readonly hotVisits?: number;
   /** Default: that of this process. */
   readonly workingFolder?: string;
+  /** Files and folders from elsewhere, by the names that they are to have in the working folder. */
+  readonly links?: Readonly<Record<string, string>>;
   /** Shared by the runs of a comparison. Without it, standard input is empty and files are saved as the run ends. */
   readonly host?: SharedHost;
   /** Takes the program's output, in place of this process's standard output and error. */

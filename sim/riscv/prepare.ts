@@ -1,6 +1,6 @@
 // Checks a program's file and options, and reads all that its runs start from.
 import { readFileSync, realpathSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { formatSize } from '../../hw/configure.js';
 import { InputError } from '../../hw/errors.js';
 import { reading } from '../text/bytes.js';
@@ -9,6 +9,7 @@ import { checkReachable, readable, toHostPath } from './host/paths.js';
 import { usualSysroots } from './host/sysroot.js';
 import { Sysroot } from './linux/files/sysroot.js';
 import type { Launch } from './linux/launch.js';
+import { checkedScheduling } from './linux/scheduling.js';
 import { type ProgramOptions, STACK_SIZE_RANGE } from './options.js';
 
 const MAX_FILE_BYTES = 2 ** 30;
@@ -33,19 +34,25 @@ export function prepare(path: string, options: ProgramOptions): Launch {
       ? undefined
       : realFolder(options.sysroot, 'give --sysroot the folder that holds lib/');
   const loader = loaderOf(executable, path, sysroot);
+  const links = Object.entries(options.links ?? {}).map(([name, target]) => ({
+    name,
+    target: realPath(target, target),
+  }));
+  const linked = links.map(({ target }) => (statSync(target).isDirectory() ? target : dirname(target)));
   return {
     executable,
     dynamic: loader !== undefined,
     loader,
     path: realPath(path, path),
-    folders: [workingFolder, ...allowFolders].map((folder) =>
+    folders: [workingFolder, ...allowFolders, ...linked].map((folder) =>
       realFolder(folder, 'allow the folder that holds it'),
     ),
     argv: [path, ...args],
     env: environmentOf(env),
     stackSizeBytes,
     hotVisits,
-    input: options.host?.input,
+    scheduling: checkedScheduling(options),
+    links,
   };
 }
 

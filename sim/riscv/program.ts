@@ -3,20 +3,36 @@ import { basename } from 'node:path';
 import type { Workload } from '../harness/workload.js';
 import { executionsOf } from './execution.js';
 import { applyChanges, type FileChange } from './host/file-changes.js';
-import { Output, printOnHost } from './host/output.js';
+import { Output, printOnHost, type Print } from './host/output.js';
 import { deferChanges } from './host/shared-host.js';
+import type { InputSpool } from './host/standard-input.js';
 import type { ProgramOptions } from './options.js';
 import { prepare } from './prepare.js';
 
 export { isElf } from './elf-magic.js';
 export { commitFiles, type SharedHost, shareHost } from './host/shared-host.js';
 
+/** Where a program's input comes from, and where its output and its files go. */
+export interface Connections {
+  readonly input?: InputSpool;
+  readonly print: Print;
+  /** Called as a run ends. */
+  readonly save: (changes: FileChange[]) => void;
+}
+
+const connectionsOf = ({ host, print = printOnHost }: ProgramOptions): Connections => ({
+  input: host?.input,
+  print,
+  save: host ? (changes) => deferChanges(host, changes) : applyChanges,
+});
+
 /** Throws InputError if the file or the options will not do. */
-export function openProgram(path: string, options: ProgramOptions = {}): Workload {
-  const { host, print = printOnHost } = options;
-  const launch = prepare(path, options);
-  const execute = executionsOf(launch, options);
-  const save = host ? (changes: FileChange[]) => deferChanges(host, changes) : applyChanges;
+export function openProgram(
+  path: string,
+  options: ProgramOptions = {},
+  { input, print, save } = connectionsOf(options),
+): Workload {
+  const execute = executionsOf({ ...prepare(path, options), input }, options);
   const ignore = () => {};
   return {
     name: basename(path),

@@ -16,10 +16,10 @@ export class Tracee {
   readonly data: DataNames;
   private watchedSymbols?: SymbolTable;
 
-  constructor(launch: Launch, context: RunContext, output: Output, bounds: Bounds, createsMore: Foresight) {
+  constructor(launch: Launch, context: RunContext, output: Output, bounds: Bounds, hasMore: Foresight) {
     this.process = new Process(launch, context, output);
     this.breakpoints = new Breakpoints(this.process);
-    this.region = new RegionTracker(this.process, bounds, createsMore);
+    this.region = new RegionTracker(this.process, bounds, hasMore);
     this.data = new DataNames(this.process, this.breakpoints);
     this.watchNewFunctions();
   }

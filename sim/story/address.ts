@@ -20,3 +20,19 @@ export function resolveAddress(text: string, execution: Execution): bigint {
     throw new InputError(`--story ${quote(text)} has over 64 bits: check the address`);
   return address;
 }
+
+/** In a mix, an address comes after its program's name and a colon. */
+export function resolveProgram(
+  text: string,
+  whole: Execution,
+): { text: string; execution: Execution; firstCore: number } {
+  const { programs } = whole;
+  if (!programs) return { text, execution: whole, firstCore: 0 };
+  const program = programs.find(({ name }) => text.startsWith(`${name}:`));
+  if (!program)
+    throw new InputError(
+      `--story ${quote(text)} names no program of the mix: write it as in ${quote(`${programs[0].name}:${text}`)}`,
+    );
+  const { name, execution, partition } = program;
+  return { text: text.slice(name.length + 1), execution, firstCore: partition.firstCore };
+}

@@ -5,7 +5,7 @@ import type { Machine } from '../harness/machine.js';
 import { PAGE_LINES } from '../harness/page-table.js';
 import { runWorkload, type RunOptions } from '../harness/run.js';
 import type { Execution, Workload } from '../harness/workload.js';
-import { resolveAddress } from './address.js';
+import { resolveAddress, resolveProgram } from './address.js';
 import type { Story, StoryEvent, StoryRequest, StoryRun } from './story.js';
 
 type Fields = Readonly<Record<string, number>>;
@@ -34,17 +34,19 @@ class Recorder {
   private readonly inFlight = new Map<string, Message[]>();
   /** A header names the tile that sent it, but not which of its controllers did. The last to post that kind is it. */
   private readonly senders = new Map<string, string>();
-  private line = { address: '', page: -1, index: -1, symbol: undefined as string | undefined };
+  private line = { address: '', firstCore: 0, page: -1, index: -1, symbol: undefined as string | undefined };
 
   constructor(private readonly request: StoryRequest) {}
 
-  aim(execution: Execution): void {
-    const address = resolveAddress(this.request.line, execution) & ~BigInt(LINE_BYTES - 1);
+  aim(whole: Execution): void {
+    const { text, execution, firstCore } = resolveProgram(this.request.line, whole);
+    const address = resolveAddress(text, execution) & ~BigInt(LINE_BYTES - 1);
     this.line = {
       address: `0x${address.toString(16)}`,
+      firstCore,
       page: Number(address / BigInt(PAGE_BYTES)),
       index: Number(address % BigInt(PAGE_BYTES)) / LINE_BYTES,
-      symbol: execution.symbolAt?.(Number(address)),
+      symbol: whole.symbolAt?.(Number(address), firstCore),
     };
   }
 
@@ -56,9 +58,9 @@ class Recorder {
 
   watchers(): RunOptions['watch'] {
     const ofLine = (listener: Listener) => (fields: Fields, prefix: string, machine: Machine) => {
-      const { page, index } = this.line;
-      if (fields.line % PAGE_LINES !== index || machine.pages.frameOfLine(fields.line)?.virtualPage !== page)
-        return;
+      const { firstCore, page, index } = this.line;
+      const frame = fields.line % PAGE_LINES === index ? machine.pages.frameOfLine(fields.line) : undefined;
+      if (frame?.virtualPage !== page || frame.firstCore !== firstCore) return;
       this.warmingUp = machine.warmingUp;
       listener(fields, Number(/\d+/.exec(prefix)?.[0]), machine, prefix);
     };

@@ -68,6 +68,21 @@ export class Arena {
     blocks.push(address);
   }
 
+  /** The same arena, for a borrower whose blocks `repay` frees all at once. */
+  lend(): { readonly arena: Arena; repay(): void } {
+    const lent = new Map<number, number>();
+    const own: Pick<Arena, 'allocate' | 'free'> = {
+      allocate: (bytes) => {
+        const address = this.allocate(bytes);
+        lent.set(address, bytes);
+        return address;
+      },
+      free: (address, bytes) => void (lent.delete(address) && this.free(address, bytes)),
+    };
+    const arena = Object.assign(Object.create(this) as Arena, own);
+    return { arena, repay: () => lent.forEach((bytes, address) => own.free(address, bytes)) };
+  }
+
   private grow(bytes: number): void {
     const [pages, needed] = [this.buffer.byteLength, bytes].map((each) => Math.ceil(each / WASM_PAGE_BYTES));
     if (needed > MAX_WASM_PAGES)

@@ -1,7 +1,7 @@
 // Finds out what a user's WORKLOAD argument is, and opens it.
 import { existsSync, statSync } from 'node:fs';
 import { InputError } from '../../hw/errors.js';
-import type { MeasureOptions } from '../harness/measure-options.js';
+import { measureOptionsOf, type MeasureOptions } from '../harness/measure-options.js';
 import type { Workload } from '../harness/workload.js';
 import { isElf } from '../riscv/elf-magic.js';
 import { firstBytes, reading } from '../text/bytes.js';
@@ -12,6 +12,8 @@ import { builtInWorkloads, openBuiltIn } from './registry.js';
 
 export type { WorkloadKind, WorkloadSpec };
 
+export const MIX_FILE = /\.(toml|json)(\.gz)?$/i;
+
 /** Reading from a pipe would take those bytes away from the trace reader. */
 const startsLikeElf = (path: string) => statSync(path).isFile() && isElf(firstBytes(path, 4));
 
@@ -20,47 +22,77 @@ export function workloadKind(source: string): WorkloadKind {
   if (builtInWorkloads.some(({ name }) => name === source)) return 'built-in';
   if (/^[\w-]*$/.test(source) && !existsSync(source)) return 'built-in';
   if (/\.[cm]?[jt]s$/.test(source)) return 'module';
-  return reading(source, () => startsLikeElf(source)) ? 'program' : 'trace';
+  if (reading(source, () => startsLikeElf(source))) return 'program';
+  return MIX_FILE.test(source) && !statSync(source).isDirectory() ? 'mix' : 'trace';
 }
+
+export const kindOf = ({ source, programs }: WorkloadSpec): WorkloadKind =>
+  programs ? 'mix' : workloadKind(source);
+
+/** Whether it is a RISC-V program, or a mix with one. */
+export const runsPrograms = (spec: WorkloadSpec): boolean =>
+  (spec.programs ?? [spec]).some((each) => kindOf(each) === 'program');
 
 const PLURALS: Readonly<Record<WorkloadKind, string>> = {
   'built-in': 'built-in workloads',
   module: 'modules',
   program: 'RISC-V programs',
   trace: 'traces',
+  mix: 'mixes',
 };
 
 /** The options for programs that have no flag. */
-const LIBRARY_ONLY = ['hotVisits', 'workingFolder', 'host', 'print'] as const;
-export const SPEC_KEYS = ['source', 'args', ...LIBRARY_ONLY, ...WORKLOAD_OPTIONS.map(({ field }) => field)];
+const LIBRARY_ONLY = ['hotVisits', 'workingFolder', 'links', 'host', 'print'] as const;
+export const SPEC_KEYS = [
+  'source',
+  'args',
+  'programs',
+  ...LIBRARY_ONLY,
+  ...WORKLOAD_OPTIONS.map(({ field }) => field),
+];
 
-function refuseStrayOptions(spec: WorkloadSpec, kind: WorkloadKind): void {
-  const check = (option: string, value: unknown, kinds: readonly WorkloadKind[]) => {
-    const given = value && (typeof value !== 'object' || Object.keys(value).length > 0);
-    if (given && !kinds.includes(kind))
+/** A mix takes the options that suit any of its programs, but for those that can only be meant for one. */
+export function refuseStrayOptions(spec: WorkloadSpec, kind: WorkloadKind): void {
+  const check = (option: string, field: keyof WorkloadSpec, kinds: readonly WorkloadKind[]) => {
+    const value = spec[field];
+    const given =
+      field === 'restart'
+        ? value !== undefined
+        : value && (typeof value !== 'object' || Object.keys(value).length > 0);
+    if (!given || kinds.includes(kind)) return;
+    if (kind === 'mix' && ['params', 'args', 'links'].includes(field))
       throw new InputError(
-        `${option} is for ${kinds.map((each) => PLURALS[each]).join(' and ')}, and ${spec.source} is a ${kind === 'built-in' ? 'built-in workload' : kind}: leave it out`,
+        `${option} is for one program, and ${spec.source} is a mix: write it in that program's table`,
       );
+    if (kind === 'mix' && (field === 'host' || field === 'print')) return;
+    if (spec.programs?.some((program) => kinds.includes(kindOf(program)))) return;
+    const what = kind === 'built-in' ? 'built-in workload' : kind === 'mix' ? 'mix without any' : kind;
+    throw new InputError(
+      `${option} is for ${kinds.map((each) => PLURALS[each]).join(' and ')}, and ${spec.source} is a ${what}: leave it out`,
+    );
   };
-  for (const { flag, field, kinds } of WORKLOAD_OPTIONS) check(`--${flag}`, spec[field], kinds);
-  check('an argument after the workload', spec.args, ['program']);
-  for (const field of LIBRARY_ONLY) check(field, spec[field], ['program']);
+  for (const { flag, field, kinds } of WORKLOAD_OPTIONS) check(`--${flag}`, field, kinds);
+  check('an argument after the workload', 'args', ['program']);
+  for (const field of LIBRARY_ONLY) check(field, field, ['program']);
 }
 
 /** The readers of programs and traces are loaded only when needed. */
 async function open(spec: WorkloadSpec): Promise<Workload> {
   const { source, params } = spec;
-  const kind = workloadKind(source);
+  const kind = kindOf(spec);
   const builtIn = kind === 'built-in' ? openBuiltIn(source, params) : undefined;
   refuseStrayOptions(spec, kind);
   if (builtIn) return builtIn;
+  if (kind === 'mix') return (await import('./mix/open.js')).openMix(spec);
   if (kind === 'module') return openWorkloadModule(source, params);
   if (kind === 'program') return (await import('../riscv/program.js')).openProgram(source, spec);
   return (await import('./traces/open.js')).openTrace(source, spec);
 }
 
-/** Throws InputError if it cannot be read. Its `warmUp` and `profile` hold for each run that does not give its own. */
+/** Throws InputError if it cannot be read. Its MeasureOptions hold for each run that does not give its own. */
 export async function openWorkload(spec: WorkloadSpec): Promise<Workload & MeasureOptions> {
   refuseUnknownOptions('openWorkload', spec, SPEC_KEYS);
-  return { ...(await open(spec)), warmUp: spec.warmUp, profile: spec.profile };
+  const workload = await open(spec);
+  // A mix has handed the options on to its programs.
+  return spec.programs ? workload : { ...workload, ...measureOptionsOf(spec) };
 }

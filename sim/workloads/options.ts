@@ -2,21 +2,23 @@
 import { formatSize, parseInRange, parseNumber, parseSize } from '../../hw/configure.js';
 import { InputError } from '../../hw/errors.js';
 import type { MeasureOptions } from '../harness/measure-options.js';
+import { SCHEDULERS, TIME_SLICE_CYCLES } from '../riscv/linux/scheduling.js';
 import { STACK_SIZE_RANGE, type ProgramOptions } from '../riscv/options.js';
 import { REGIONS } from '../riscv/region/options.js';
 import { quote } from '../text/quote.js';
+import type { MixOptions } from './mix/options.js';
 import type { GivenParameters } from './program/parameters.js';
 import { parseColumns } from './traces/columns.js';
 import { ADDRESS_BASES, ADDRESS_SPACES, TRACE_FORMATS, type TraceOptions } from './traces/options.js';
 
 /** Without `print`, it can be posted to a worker thread. */
-export interface WorkloadSpec extends ProgramOptions, TraceOptions, MeasureOptions {
-  /** A built-in name, or the path of a trace, a JavaScript module or a RISC-V executable. */
+export interface WorkloadSpec extends ProgramOptions, TraceOptions, MixOptions, MeasureOptions {
+  /** A built-in name, or the path of a trace, a JavaScript module, a RISC-V executable or a mix. */
   readonly source: string;
   readonly params?: GivenParameters;
 }
 
-export const WORKLOAD_KINDS = ['built-in', 'module', 'program', 'trace'] as const;
+export const WORKLOAD_KINDS = ['built-in', 'module', 'program', 'trace', 'mix'] as const;
 export type WorkloadKind = (typeof WORKLOAD_KINDS)[number];
 
 /** `place` names the value in an error: a flag, or a file, line and key. */
@@ -32,6 +34,8 @@ export interface WorkloadOption {
   /** Without it, the value is the text. */
   readonly parse?: Parse;
   readonly repeatable?: boolean;
+  /** A study leaves out this value, so that writing it makes no difference to a point's key. Default: 0 or false. */
+  readonly byDefault?: unknown;
   /** In a study it starts from the study's folder. */
   readonly isPath?: boolean;
   /** A study has its own way to say it. */
@@ -55,6 +59,14 @@ function warmUp(text: string, place: string): number | 'all' {
   if (Number.isSafeInteger(count) && count >= 0) return count;
   throw new InputError(`${place} cannot be ${quote(text)}: give a number of instructions, or all`);
 }
+
+const countOf =
+  (unit: string, least: number): Parse =>
+  (text, place) => {
+    const count = parseNumber(text.trim().toLowerCase());
+    if (Number.isSafeInteger(count) && count >= least) return count;
+    throw new InputError(`${place} cannot be ${quote(text)}: give a whole number of ${unit}, from ${least}`);
+  };
 
 function stackSize(text: string, place: string): number {
   const { min, max } = STACK_SIZE_RANGE;
@@ -82,6 +94,30 @@ export const WORKLOAD_OPTIONS: readonly WorkloadOption[] = [
     meaning: 'instructions that go through the chip before anything is counted (0)',
     value: 'n|all',
     parse: warmUp,
+  },
+  {
+    flag: 'skip-instructions',
+    field: 'skipInstructions',
+    kinds: WORKLOAD_KINDS,
+    meaning: "instructions at the region's start that are run untimed (0)",
+    value: 'n',
+    parse: countOf('instructions', 0),
+  },
+  {
+    flag: 'max-instructions',
+    field: 'maxInstructions',
+    kinds: WORKLOAD_KINDS,
+    meaning: 'time only this many instructions, of all cores together',
+    value: 'n',
+    parse: countOf('instructions', 1),
+  },
+  {
+    flag: 'interval',
+    field: 'intervalCycles',
+    kinds: WORKLOAD_KINDS,
+    meaning: 'also give the counters for each interval of this many cycles',
+    value: 'n',
+    parse: countOf('cycles', 1),
   },
   {
     flag: 'profile',
@@ -160,6 +196,38 @@ export const WORKLOAD_OPTIONS: readonly WorkloadOption[] = [
     parse: someText,
   },
   {
+    flag: 'every-region',
+    field: 'everyRegion',
+    kinds: ['program'],
+    meaning: 'time all regions that the markers or the two functions bound, and not only the first',
+  },
+  {
+    flag: 'scheduler',
+    field: 'scheduler',
+    kinds: ['program'],
+    meaning: "whether an idle core takes a program's waiting thread from another (balanced)",
+    value: SCHEDULERS.join('|'),
+    parse: oneOf(SCHEDULERS),
+    byDefault: 'balanced',
+  },
+  {
+    flag: 'time-slice',
+    field: 'timeSliceCycles',
+    kinds: ['program'],
+    meaning: `cycles for which a thread keeps a core that another waits for (${TIME_SLICE_CYCLES})`,
+    value: 'n',
+    parse: countOf('cycles', 1),
+    byDefault: TIME_SLICE_CYCLES,
+  },
+  {
+    flag: 'migrate-every',
+    field: 'migrateEveryCycles',
+    kinds: ['program'],
+    meaning: 'move every thread on to the next core after each this many cycles',
+    value: 'n',
+    parse: countOf('cycles', 1),
+  },
+  {
     flag: 'sysroot',
     field: 'sysroot',
     kinds: ['program'],
@@ -175,6 +243,21 @@ export const WORKLOAD_OPTIONS: readonly WorkloadOption[] = [
     meaning: "the size of a program's main stack (8MiB)",
     value: 'size',
     parse: stackSize,
+  },
+  {
+    flag: 'restart',
+    field: 'restart',
+    kinds: ['mix'],
+    meaning: 'whether a program of a mix that ends early starts again, to keep the others under load (true)',
+    value: 'true|false',
+    parse: (text, place) => oneOf(['true', 'false'])(text, place) === 'true',
+    byDefault: true,
+  },
+  {
+    flag: 'weighted-speedup',
+    field: 'weightedSpeedup',
+    kinds: ['mix'],
+    meaning: 'also run each program of a mix alone, for the weighted speed-up and the fairness',
   },
   {
     flag: 'allow-folder',

@@ -83,7 +83,9 @@ describe('the library', () => {
         'workloads/options WorkloadSpec',
         'riscv/options ProgramOptions',
         'riscv/region/options RegionOptions',
+        'riscv/linux/scheduling SchedulingOptions',
         'workloads/traces/options TraceOptions',
+        'workloads/mix/options MixOptions',
         MEASURE,
       ],
       SPEC_KEYS,
@@ -98,7 +100,8 @@ describe('the library', () => {
 const VALUES = {
   param: 'size=1', 'warm-up': '2', profile: true, serial: true, 'trace-format': 'dinero', columns: '-,op,address',
   'address-base': '10', 'address-space': 'private', env: 'A=1', region: 'whole', 'region-begin': 'f', 'region-end': 'g',
-  sysroot: '/', 'stack-size': '1MiB', 'allow-folder': '/',
+  sysroot: '/', 'stack-size': '1MiB', 'allow-folder': '/', 'skip-instructions': '1', 'max-instructions': '2', interval: '100',
+  'every-region': true, scheduler: 'pinned', 'time-slice': '5', 'migrate-every': '5', restart: 'false', 'weighted-speedup': true,
 };
 
 describe.each(WORKLOAD_OPTIONS)('--$flag', ({ flag, field, kinds, flagOnly }) => {

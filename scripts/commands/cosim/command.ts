@@ -2,12 +2,13 @@ import type { Command } from 'commander';
 import type { CosimRun } from '../../../sim/cosim/chip.js';
 import { describeMismatch } from '../../../sim/cosim/cosimulate.js';
 import { findVerilator } from '../../../sim/cosim/verilator.js';
-import { workloadKind } from '../../../sim/workloads/open.js';
+import { runsPrograms } from '../../../sim/workloads/open.js';
 import { addChipFlags, addExample, addWorkloadFlags, chipChoices, workloadChoices } from '../../cli/flags.js';
 import { noteIdleFlag, noteIdleSettings } from '../../cli/idle.js';
 import { checkOutputFile, print, STANDARD_OUTPUT, writeJson } from '../../cli/output.js';
 import { formatNumber, formatTable } from '../../cli/table.js';
 import { protocolFiles } from '../../protocols/choices.js';
+import { inputsOfMix } from '../../study/mix-file.js';
 import type { CosimOrder } from './worker.js';
 import { compare, conclude } from '../run/pool.js';
 
@@ -27,10 +28,16 @@ async function cosim(command: Command): Promise<void> {
   const flags = command.opts<{ json?: string; config?: string; randomPowerUp?: boolean }>();
   const { config, protocols, seed } = chipChoices(command);
   const { spec, maxCycles } = workloadChoices(command);
-  const isProgram = workloadKind(spec.source) === 'program';
-  checkOutputFile('--json', flags.json, [spec.source, flags.config, ...protocolFiles(protocols)]);
+  const isProgram = runsPrograms(spec);
+  checkOutputFile('--json', flags.json, [
+    spec.source,
+    ...inputsOfMix(spec),
+    flags.config,
+    ...protocolFiles(protocols),
+  ]);
   const noFigures = 'cosim only compares signals; use swel run';
-  noteIdleFlag(command, '--profile', noFigures);
+  for (const flag of ['--profile', '--interval', '--weighted-speedup'])
+    noteIdleFlag(command, flag, noFigures);
   noteIdleSettings(command, { config, protocols }, (key) => key.endsWith('EnergyJoules') && noFigures);
 
   const outputTaken = flags.json === STANDARD_OUTPUT;

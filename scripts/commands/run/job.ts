@@ -6,7 +6,7 @@ import { protocolName, type ProtocolChoice } from '../../../hw/protocols.js';
 import type { RunOptions } from '../../../sim/harness/run.js';
 import type { Workload } from '../../../sim/harness/workload.js';
 import { printOnHost, type Print } from '../../../sim/riscv/host/output.js';
-import { openWorkload, workloadKind, type WorkloadSpec } from '../../../sim/workloads/open.js';
+import { kindOf, openWorkload, runsPrograms, type WorkloadSpec } from '../../../sim/workloads/open.js';
 import { failureOf, type Failure } from '../../cli/failure.js';
 import { printPastProgress } from '../../cli/progress.js';
 import { openProtocol, type ProtocolReference } from '../../protocols/load.js';
@@ -53,8 +53,7 @@ async function workloadOf({ spec, outputTaken, lastLine }: Job): Promise<Workloa
     if (isatty(descriptor)) printPastProgress(lastLine, bytes, (piece) => printOnHost(descriptor, piece));
     else printOnHost(descriptor, bytes);
   };
-  const kind = workloadKind(spec.source);
-  if (kind !== 'trace') return openWorkload(kind === 'program' ? { ...spec, print } : spec);
+  if (kindOf(spec) !== 'trace') return openWorkload(runsPrograms(spec) ? { ...spec, print } : spec);
   const key = JSON.stringify(spec);
   if (lastTrace?.key !== key) lastTrace = { key, workload: await openWorkload(spec) };
   return lastTrace.workload;

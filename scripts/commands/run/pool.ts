@@ -3,7 +3,7 @@ import { availableParallelism } from 'node:os';
 import type { Piscina } from 'piscina';
 import { InputError } from '../../../hw/errors.js';
 import { protocolName } from '../../../hw/protocols.js';
-import { workloadKind } from '../../../sim/workloads/open.js';
+import { runsPrograms } from '../../../sim/workloads/open.js';
 import { INTERRUPTED_STATUS, note } from '../../cli/output.js';
 import { ProgressLine } from '../../cli/progress.js';
 import { withWorkers } from '../../cli/workers.js';
@@ -80,10 +80,7 @@ export async function compare<Run>(
   orders: readonly Order[],
   threads = availableParallelism(),
 ): Promise<Comparison<Run>> {
-  const programs =
-    workloadKind(orders[0].spec.source) === 'program'
-      ? await import('../../../sim/riscv/program.js')
-      : undefined;
+  const programs = runsPrograms(orders[0].spec) ? await import('../../../sim/riscv/program.js') : undefined;
   const host = programs?.shareHost();
 
   const stop = new Int32Array(new SharedArrayBuffer(4));

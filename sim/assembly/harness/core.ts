@@ -3,10 +3,11 @@ import { FULL_FENCE, MemoryOp, NEVER, StepKind, STORE_LOAD_FENCE } from '../cons
 import { Accesses, Request } from './access';
 import { Conditionals } from './conditionals';
 import { translate } from './frames';
-import { nextStep, nextStepQuickly, stalled } from './host';
+import { nextStep, quotaUsed, stalled } from './host';
 import { recordLatency } from './latency';
 import { DataPort, FetchPort } from './ports';
 import { run } from './run';
+import { Spins } from './spins';
 import { checkDrained, checkRequest, checkResponse, requireDrained } from './value-check';
 
 /** What follows a fence: the stream's next step, the step that asked for it, or the wait for a turn. */
@@ -20,13 +21,25 @@ function ordersStoreLoad(bits: i32): bool {
   return (bits & STORE_LOAD_FENCE) == STORE_LOAD_FENCE;
 }
 
+/** The instructions that the cores of one program may yet issue before the host must hear of it. */
+@unmanaged
+class Quota {
+  left: i64;
+  /** A longer stretch of computing is issued in pieces. */
+  longestStep: i64;
+}
+
 @unmanaged
 export class Core extends Accesses {
   data: DataPort;
   fetch: FetchPort;
   conditionals: Conditionals;
-  /** What its stream's fast path works on; 0 if it has none. */
+  /** What its stream's fast path works on; 0 if it has none. The table has the function, at the core's number. */
   stream: usize;
+  recentFrames: usize;
+  quota: Quota;
+  /** 0 unless the host wants them counted. */
+  spins: usize;
   /** As far as it is known, the cause of the cycles not yet charged. */
   cause: i32;
   /** An f64 of cycles for each cause. They are charged when they are over, since only then is their cause known. */
@@ -47,6 +60,8 @@ export class Core extends Accesses {
   private workEnd: i64;
   /** Of the access in flight, the cycles for which its line waited for a DRAM channel. */
   private queuedCycles: i64;
+  /** Of a stretch of computing that the quota cut in two. */
+  private rest: i64;
   fetchLine: u32;
   /** Of the last data access that ended. */
   private lastOp: i32;
@@ -60,6 +75,8 @@ export class Core extends Accesses {
   private fetchQueued: bool;
   /** The oldest buffered store has gone to a bank. */
   private drainMissed: bool;
+  /** The step, or else its `rest`, has yet to be issued. */
+  private held: bool;
 
   get waits(): bool {
     return this.inFlight || this.fencing;
@@ -70,7 +87,8 @@ export class Core extends Accesses {
   }
 
   wake(cycle: i64): void {
-    if (this.step.kind == StepKind.Sleep && cycle < this.readyAt) this.readyAt = cycle;
+    const sleeps = this.step.kind == StepKind.Sleep || (this.held && this.rest == 0);
+    if (sleeps && cycle < this.readyAt) this.readyAt = cycle;
   }
 
   /** The RTL has told what the request for `line` is waiting for. */
@@ -124,8 +142,13 @@ export class Core extends Accesses {
     this.chargeStep(now);
     if (this.afterFence == AfterFence.Same) this.afterFence = AfterFence.Next;
     else {
-      if (this.stream == 0 || !nextStepQuickly(this.stream, step, now)) nextStep(this.number);
-      if (step.kind != StepKind.Done) this.instructions += step.instructions;
+      if (this.held) this.takeHeldStep();
+      else if (this.stream == 0 || !call_indirect<bool>(this.number, this.stream, step, now))
+        nextStep(this.number);
+      if (step.kind == StepKind.Done) step.instructions = 0;
+      if (step.instructions >= min(this.quota.left, this.quota.longestStep) && !this.fitToQuota()) return;
+      this.instructions += step.instructions;
+      this.quota.left -= step.instructions;
     }
     const kind = step.kind;
     if (kind == StepKind.Access) this.beginAccess(now);
@@ -144,6 +167,31 @@ export class Core extends Accesses {
       if (this.fetching) this.fetchQueued = true;
       else this.beginFetch(now);
     }
+  }
+
+  /** Cuts the step off where the quota ends. False if none of it may be issued, so that the core sleeps on it. */
+  private fitToQuota(): bool {
+    const step = this.step;
+    if (this.quota.left <= 0) quotaUsed(this.number);
+    const left = min(this.quota.left, this.quota.longestStep);
+    // A sleep that was put off could miss its wake.
+    if (left <= 0 && step.kind != StepKind.Sleep && step.kind != StepKind.Done) {
+      this.cause = run.asleep;
+      this.held = true;
+      return false;
+    }
+    if (step.kind == StepKind.Compute && step.instructions > left && step.cycles == step.instructions) {
+      this.rest = step.instructions - left;
+      step.cycles = step.instructions = left;
+      this.held = true;
+    }
+    return true;
+  }
+
+  private takeHeldStep(): void {
+    if (this.rest > 0) this.step.cycles = this.step.instructions = this.rest;
+    this.rest = 0;
+    this.held = false;
   }
 
   /** Charges what is left before cycle `until`, and returns how much that was. */
@@ -180,12 +228,12 @@ export class Core extends Accesses {
 
   private beginAccess(now: i64): void {
     const step = this.step;
-    const frame = (step.frame = translate(step.page, this.number));
+    const frame = (step.frame = translate(this.recentFrames, step.page, this.number));
     step.line = frame.lineAt(step.offset);
     this.issuedAt = now;
     if (this.buffered == 0) this.drainingSince = now;
     checkRequest(this);
-    frame.recordUse(step.offset, this.number, !step.reads);
+    if (!run.paused) frame.recordUse(step.offset, this.number, !step.reads);
     this.cause = this.causeOfAccess();
     this.data.access(step);
   }
@@ -195,6 +243,7 @@ export class Core extends Accesses {
     const op = this.step.op;
     if (op >= MemoryOp.LoadReserved)
       this.conditionals.follow(this.number, this.step, this.lastOp, this.issuedAt, now);
+    if (this.spins != 0) changetype<Spins>(this.spins).follow(this.step, this.instructions);
     this.lastOp = op;
     recordLatency(i32(now - this.issuedAt));
     if (this.queuedCycles != 0) this.chargeQueueing(now);
@@ -235,7 +284,7 @@ export class Core extends Accesses {
     this.fetchQueued = false;
     this.fetchedAt = this.readyAt = now;
     if (step.kind == StepKind.FenceI) return this.fetch.request(true);
-    this.fetchLine = translate(step.page, this.number).lineAt(step.offset);
+    this.fetchLine = translate(this.recentFrames, step.page, this.number).lineAt(step.offset);
     this.fetch.fetch(this.fetchLine, step.offset);
   }
 

@@ -52,9 +52,13 @@ export class Frame {
 const RECENT_BITS = 15;
 /** A little over one slot a page: neighbours share the host's cache lines, and threads' stacks do not collide. */
 const SPREAD = u32(1.0309 * f64(1 << (32 - RECENT_BITS)));
-const recent = allocate(4 << RECENT_BITS);
 
-export function translate(page: i64, core: i32): Frame {
+/** Each address space has its own. */
+export function newRecentFrames(): usize {
+  return allocate(4 << RECENT_BITS);
+}
+
+export function translate(recent: usize, page: i64, core: i32): Frame {
   const slot = recent + 4 * ((u32(page) * SPREAD) >>> (32 - RECENT_BITS));
   let frame = load<usize>(slot);
   if (frame == 0 || changetype<Frame>(frame).page != page)

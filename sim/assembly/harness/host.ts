@@ -6,9 +6,9 @@ export declare function allocate(bytes: i32): usize;
 
 /** The engine's `run`. */
 export declare function advance(maxCycles: i32): i32;
-/** A stream's fast path, if it has one. False if it leaves this step to `nextStep`. */
-export declare function nextStepQuickly(state: usize, step: Step, now: i64): bool;
 export declare function nextStep(core: i32): void;
+/** The core's quota has nothing left. The host may raise it. */
+export declare function quotaUsed(core: i32): void;
 /** The address of a page's Frame. This may be its first touch. */
 export declare function frameOf(page: f64, core: i32): usize;
 

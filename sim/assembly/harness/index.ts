@@ -5,9 +5,11 @@ import { coreAt, runAhead, serve, serveDue } from './loop';
 import { run } from './run';
 import { checkPerformed } from './value-check';
 
+export { newRecentFrames } from './frames';
 export { latencies, recordLatency } from './latency';
 export { addCore, anyBusy } from './loop';
 export { run } from './run';
+export { newSpins } from './spins';
 
 export function serveCores(now: f64): void {
   serveDue(i64(now));

@@ -18,6 +18,8 @@ export class Run {
   serial: bool;
   hearsStalls: bool;
   hearsWrites: bool;
+  /** Between two timed regions. */
+  paused: bool;
   /** No core has anything left to do. */
   idle: bool;
 

@@ -61,7 +61,8 @@ enum Datum {
 const LISTS_PER_PAGE = 8;
 
 export class LineSharing {
-  private readonly pageRows = new Map<number, number>();
+  /** By address space. */
+  private readonly pageRows: Map<number, number>[] = [];
   private readonly pages = new Rows(LISTS_PER_PAGE);
   private readonly lines = new Rows(Line.Fields);
   private readonly sharers = new Rows(Sharer.Fields);
@@ -78,9 +79,10 @@ export class LineSharing {
     { page, offset, sizeBytes }: Omit<StepPlace, 'op'>,
     writes: boolean,
     name: number,
+    space = 0,
   ): number {
     const { lines, sharers, data } = this;
-    const line = this.lineAt(page, offset);
+    const line = this.lineAt(space, page, offset);
     const datum = data.find(lines.get(line, Line.Data), name) || data.prepend(lines, line, Line.Data, name);
     const own =
       sharers.find(lines.get(line, Line.Sharers), core) || sharers.prepend(lines, line, Line.Sharers, core);
@@ -142,10 +144,11 @@ export class LineSharing {
     }
   }
 
-  private lineAt(page: number, offset: number): number {
+  private lineAt(space: number, page: number, offset: number): number {
     const { pages, lines } = this;
-    let row = this.pageRows.get(page);
-    if (row === undefined) this.pageRows.set(page, (row = pages.add()));
+    const pageRows = (this.pageRows[space] ??= new Map());
+    let row = pageRows.get(page);
+    if (row === undefined) pageRows.set(page, (row = pages.add()));
     const index = Math.floor(offset / LINE_BYTES);
     const list = index % LISTS_PER_PAGE;
     return lines.find(pages.get(row, list), index) || lines.prepend(pages, row, list, index);

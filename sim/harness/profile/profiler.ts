@@ -71,13 +71,15 @@ export class Profiler {
   constructor(
     private readonly execution: Execution,
     private readonly causes: CauseTable,
+    /** A number for a core's address space. */
+    private readonly spaceOf: (core: number) => number = () => 0,
   ) {}
 
   readonly onStall: StallListener = (core, step, cycles, cause) => {
     const fetching = cause === this.causes.instructionMiss;
     const name = fetching
       ? CODE
-      : this.execution.dataAt?.(step.page * PAGE_BYTES + step.offset, step.sizeBytes);
+      : this.execution.dataAt?.(step.page * PAGE_BYTES + step.offset, step.sizeBytes, core);
     const part = fetching ? undefined : this.touch(core, step, name);
     const caller = this.execution.functionOn?.(core, fetching);
     this.charge(this.data, name ?? pageName(BigInt(step.page) * BigInt(PAGE_BYTES)), part, cycles, cause);
@@ -107,7 +109,7 @@ export class Profiler {
   private touch(core: number, step: StepPlace, name: string | undefined): number {
     let number = this.nameNumbers.get(name);
     if (number === undefined) this.nameNumbers.set(name, (number = this.nameNumbers.size));
-    return this.sharing.access(core, step, !isRead(step.op), number);
+    return this.sharing.access(core, step, !isRead(step.op), number, this.spaceOf(core));
   }
 
   private charge(

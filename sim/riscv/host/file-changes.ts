@@ -29,7 +29,7 @@ export type FileChange =
 const MAX_FAILURES_NAMED = 5;
 const INHERITED_GROUP = 0o2000;
 
-const pathsOf = (change: FileChange) =>
+export const pathsOf = (change: FileChange): string[] =>
   change.kind === 'rename' ? [change.from, change.path] : [change.path];
 
 /** Throws unless the path is its own real path, but for its last name. */

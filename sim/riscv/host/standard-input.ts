@@ -1,8 +1,9 @@
 // Standard input, read from the host once and only on demand, and replayed to every run on any thread.
 /// <reference lib="es2024.sharedmemory" />
-import { readSync } from 'node:fs';
+import { readFileSync, readSync, statSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { InputError } from '../../../hw/errors.js';
+import { reading } from '../../text/bytes.js';
 import { pause } from './pause.js';
 
 export interface InputSpool {
@@ -27,6 +28,21 @@ const PATIENCE_MILLISECONDS = 1000;
 export function createSpool(descriptor: number): InputSpool {
   const chunks = new SharedArrayBuffer(0, { maxByteLength: MAX_INPUT_BYTES });
   return { descriptor, control: new Int32Array(new SharedArrayBuffer(8)), chunks };
+}
+
+/** A spool that holds all of a regular file, and its end. */
+export function spoolOfFile(path: string): InputSpool {
+  if (reading(path, () => statSync(path)).size > MAX_INPUT_BYTES)
+    throw new InputError(
+      `${path} is larger than 1 GiB, which is the limit of standard input: have the program open it`,
+    );
+  const bytes = reading(path, () => readFileSync(path));
+  const chunks = new SharedArrayBuffer(bytes.length + 2 * LENGTH_BYTES);
+  new DataView(chunks).setUint32(0, bytes.length);
+  new Uint8Array(chunks, LENGTH_BYTES).set(bytes);
+  const control = new Int32Array(new SharedArrayBuffer(8));
+  control[FILLED] = chunks.byteLength;
+  return { descriptor: -1, control, chunks };
 }
 
 /** One run's place in the input. */

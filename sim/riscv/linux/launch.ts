@@ -1,5 +1,6 @@
 import { endOf, type Executable, type Image } from '../elf.js';
 import type { InputSpool } from '../host/standard-input.js';
+import type { SchedulingOptions } from './scheduling.js';
 
 /** What it takes to start a program. */
 export interface Launch {
@@ -12,10 +13,13 @@ export interface Launch {
   readonly path: string;
   /** The folders that the program may use. It starts in the first. */
   readonly folders: readonly string[];
+  /** Symbolic links that only the program sees, in the folder that it starts in. */
+  readonly links: readonly { readonly name: string; readonly target: string }[];
   readonly argv: readonly string[];
   readonly env: readonly string[];
   readonly stackSizeBytes: number;
   readonly hotVisits: number;
+  readonly scheduling: SchedulingOptions;
   readonly input?: InputSpool;
 }
 

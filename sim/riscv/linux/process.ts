@@ -85,7 +85,7 @@ export class Process {
     this.translations = { timed: translated(true), untimed: translated(false) };
     this.clock = new Clock(context);
     this.instructionCaches = new InstructionCaches(context.cores, this.clock);
-    this.scheduler = new Scheduler(context, this.clock, () => describeDeadlock(this));
+    this.scheduler = new Scheduler(context, this.clock, () => describeDeadlock(this), launch.scheduling);
     const input = new InputReader(launch.input, () => {
       // The user may be waiting for a prompt.
       output.release();

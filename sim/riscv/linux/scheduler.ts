@@ -5,12 +5,16 @@ import type { RunContext } from '../../harness/workload.js';
 import { Register } from '../cpu/instruction.js';
 import type { Clock } from './clock.js';
 import { Errno } from './errno.js';
+import { type SchedulingOptions, TIME_SLICE_CYCLES } from './scheduling.js';
 import type { Thread, Wait } from './thread.js';
 
-/** Far shorter than Linux's, as a simulated run is short too and a spinning thread wastes all of its slice. */
-export const TIME_SLICE_CYCLES = 10_000;
 export const MIGRATION_DELAY_CYCLES = 5_000;
 const BALANCE_INTERVAL_CYCLES = 500;
+/** Enough for an LR/SC loop to start again and succeed. With turns any shorter, it might fail for ever. */
+const LEAST_TURN_INSTRUCTIONS = 40;
+
+/** As the end of a time slice. */
+const YIELDED = 0;
 
 /** One core's threads. */
 interface RunQueue {
@@ -20,6 +24,8 @@ interface RunQueue {
   since: number;
   /** When the running thread must give way, if another still waits. */
   sliceEnd: number;
+  /** The instructions that the running thread had retired when it took the core. */
+  retiredBefore: number;
   /** The threads that belong to the core, blocked ones included. */
   residents: number;
   /** For which it has had a thread, without the current turn. */
@@ -27,6 +33,8 @@ interface RunQueue {
 }
 
 const mayUse = (thread: Thread, core: number) => thread.affinity?.has(core) ?? true;
+const hasHadTurn = ({ running, retiredBefore }: RunQueue) =>
+  !running || running.hart.retired - retiredBefore >= LEAST_TURN_INSTRUCTIONS;
 
 export class Scheduler {
   /** The live threads, oldest first. */
@@ -36,16 +44,22 @@ export class Scheduler {
   private readonly cores: RunQueue[];
   private nextCheck = 0;
   private endedCpuCycles = 0;
+  private readonly sliceCycles: number;
+  /** Of the next forced migration. It is set once the chip runs. */
+  private rotationAt?: number;
 
   constructor(
     private readonly context: RunContext,
     private readonly clock: Clock,
     private readonly describeDeadlock: () => string,
+    private readonly options: SchedulingOptions = {},
   ) {
+    this.sliceCycles = options.timeSliceCycles ?? TIME_SLICE_CYCLES;
     this.cores = Array.from({ length: context.cores }, () => ({
       queue: [],
       since: 0,
       sliceEnd: 0,
+      retiredBefore: 0,
       residents: 0,
       busyCycles: 0,
     }));
@@ -61,22 +75,31 @@ export class Scheduler {
     if (!core.running && core.queue.length > 0) {
       core.running = core.queue.shift();
       core.since = now;
-      core.sliceEnd = now + TIME_SLICE_CYCLES;
+      core.sliceEnd = now + this.sliceCycles;
+      core.retiredBefore = core.running!.hart.retired;
     }
+    if (!this.clock.onChip) return core.running;
+    if (core.running) this.noteCore(core.running, index);
+    // Last, so that the thread leaves at a later dispatch, for which its core has drained its stores.
+    if (this.options.migrateEveryCycles) this.rotateIfDue(now, this.options.migrateEveryCycles);
     return core.running;
   }
 
   /** Whether a dispatch now would take the core from its thread. */
   mustGiveWay(index: number, now = this.clock.now()): boolean {
-    const { running, queue, sliceEnd } = this.cores[index];
-    return running !== undefined && (running.core !== index || (queue.length > 0 && now >= sliceEnd));
+    const core = this.cores[index];
+    const { running, queue, sliceEnd } = core;
+    if (!running) return false;
+    if (running.core !== index) return true;
+    if (queue.length === 0 || now < sliceEnd) return false;
+    return sliceEnd === YIELDED || this.sliceCycles >= TIME_SLICE_CYCLES || hasHadTurn(core);
   }
 
   /** Before this time a dispatch would change nothing, and return `thread`. */
   quietUntil(index: number, thread: Thread): number {
     const { running, queue, sliceEnd } = this.cores[index];
     if (running !== thread || thread.core !== index) return -Infinity;
-    return queue.length > 0 ? Math.min(this.nextCheck, sliceEnd) : this.nextCheck;
+    return Math.min(this.nextCheck, this.rotationAt ?? Infinity, queue.length > 0 ? sliceEnd : Infinity);
   }
 
   start(thread: Thread): void {
@@ -124,7 +147,7 @@ export class Scheduler {
   }
 
   yield(thread: Thread): void {
-    this.coreRunning(thread).sliceEnd = 0;
+    this.coreRunning(thread).sliceEnd = YIELDED;
   }
 
   setAffinity(thread: Thread, cores: ReadonlySet<number>): void {
@@ -171,7 +194,7 @@ export class Scheduler {
 
   private enqueue(thread: Thread): void {
     const core = this.cores[thread.core];
-    if (core.queue.push(thread) === 1) core.sliceEnd = this.clock.now() + TIME_SLICE_CYCLES;
+    if (core.queue.push(thread) === 1) core.sliceEnd = this.clock.now() + this.sliceCycles;
     if (this.clock.onChip) this.context.wake(thread.core);
   }
 
@@ -186,6 +209,29 @@ export class Scheduler {
     this.enqueue(thread);
   }
 
+  private noteCore(thread: Thread, index: number): void {
+    if ((thread.lastTimedCore ?? index) !== index) this.context.migrated?.(index);
+    thread.lastTimedCore = index;
+  }
+
+  /** Moves every thread to the next core that it may use. */
+  private rotateIfDue(now: number, everyCycles: number): void {
+    const { cores, threads } = this;
+    if (now < (this.rotationAt ??= now + everyCycles)) return;
+    // A thread that has yet to leave or to start would lose its turn, and only one core may store for a system call.
+    const isSettled = (core: RunQueue, index: number) =>
+      core.running ? core.running.core === index && hasHadTurn(core) : core.queue.length === 0;
+    if (!cores.every(isSettled) || [...threads].some(({ writes }) => writes.pending)) return;
+    this.rotationAt = now + everyCycles - ((now - this.rotationAt) % everyCycles);
+    // Those that wait go first, and so keep their order.
+    for (const thread of new Set([...cores.flatMap(({ queue }) => queue), ...threads])) {
+      let next = thread.core;
+      do next = (next + 1) % cores.length;
+      while (!mayUse(thread, next));
+      if (next !== thread.core) this.move(thread, next);
+    }
+  }
+
   /** Ends the waits whose time is up, and gives idle cores work. Busy cores call it, so idle ones need no timer. */
   private checkWaiting(now: number): void {
     this.nextCheck = now + BALANCE_INTERVAL_CYCLES;
@@ -198,6 +244,7 @@ export class Scheduler {
         this.wake(thread);
       }
     }
+    if (this.options.scheduler === 'pinned') return;
     const longAgo = now - MIGRATION_DELAY_CYCLES;
     const waiting = this.cores.flatMap((core) => (core.running ? core.queue : []));
     if (waiting.length === 0) return;
@@ -207,7 +254,10 @@ export class Scheduler {
     for (const core of idle.sort((a, b) => a.since - b.since)) {
       const index = this.cores.indexOf(core);
       const place = waiting.findIndex((thread) => thread.runnableSince <= longAgo && mayUse(thread, index));
-      if (place >= 0) this.move(waiting.splice(place, 1)[0], index);
+      if (place < 0) continue;
+      const [thread] = waiting.splice(place, 1);
+      if (this.clock.onChip) thread.lastTimedCore ??= thread.core;
+      this.move(thread, index);
     }
   }
 

@@ -43,6 +43,8 @@ export class Thread {
   readonly writes = new KernelWrites();
   /** The core that it runs on, waits for or last ran on. */
   core = 0;
+  /** The core of the chip that last ran it, or that it was taken from before it could. */
+  lastTimedCore?: number;
   /** The cores that it may use, if it has chosen. */
   affinity?: ReadonlySet<number>;
   wait?: Wait;

@@ -15,6 +15,8 @@ export interface RegionOptions {
   readonly regionBegin?: string;
   /** A function whose first call inside the region ends it, in place of where `region` would end it. */
   readonly regionEnd?: string;
+  /** Whether all regions that the markers or the two functions bound are timed together, and not only the first. */
+  readonly everyRegion?: boolean;
 }
 
 /** What begins and ends the region of a run. */
@@ -24,9 +26,13 @@ export interface Bounds extends RegionOptions {
   readonly byDefault: boolean;
 }
 
-export function boundsOf({ region, regionBegin, regionEnd }: RegionOptions): Bounds {
+export function boundsOf({ region, regionBegin, regionEnd, everyRegion }: RegionOptions): Bounds {
   if (region !== undefined && !REGIONS.includes(region))
     throw new InputError(`--region ${region} is unknown: use ${REGIONS.join(', ')}`);
+  if (everyRegion && region !== 'markers' && (regionBegin === undefined || regionEnd === undefined))
+    throw new InputError(
+      '--every-region needs regions that come again: add --region markers, or --region-begin and --region-end',
+    );
   const byDefault = (region ?? regionBegin ?? regionEnd) === undefined;
-  return { region: region ?? 'threads', regionBegin, regionEnd, byDefault };
+  return { region: region ?? 'threads', regionBegin, regionEnd, everyRegion, byDefault };
 }

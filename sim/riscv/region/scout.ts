@@ -1,5 +1,5 @@
-// A parallel region ends when the last thread but one does, unless another is still to come. To know that at the
-// time, a copy of the program runs ahead, untimed and unseen, and only as far as the question needs.
+// A program leaves the chip when its last thread but one ends, or its marked region, unless another is still to come.
+// To know that at the time, a copy of the program runs ahead, untimed and unseen, and only as far as the question needs.
 import { CheckFailure } from '../../../hw/errors.js';
 import { Memory } from '../../harness/memory.js';
 import type { RunContext } from '../../harness/workload.js';
@@ -7,10 +7,14 @@ import { Output } from '../host/output.js';
 import type { Launch } from '../linux/process.js';
 import { Tracee } from '../tracee.js';
 import { runUntimed } from '../untimed.js';
-import { boundsOf } from './options.js';
+import { type Bounds, boundsOf } from './options.js';
 import type { Foresight } from './tracker.js';
 
-function startScout(launch: Launch, { cores, seed, clockHz, interrupted }: RunContext): Tracee {
+function startScout(
+  launch: Launch,
+  bounds: Bounds,
+  { cores, seed, clockHz, interrupted }: RunContext,
+): Tracee {
   const memory = new Memory();
   const ignore = () => {};
   const context: RunContext = {
@@ -26,14 +30,15 @@ function startScout(launch: Launch, { cores, seed, clockHz, interrupted }: RunCo
     warn: ignore,
     discardPages: (first, count) => memory.discard(first, count),
   };
-  return new Tracee(launch, context, new Output(ignore), boundsOf({ region: 'whole' }), () => true);
+  const watched = bounds.everyRegion ? bounds : boundsOf({ region: 'whole' });
+  return new Tracee(launch, context, new Output(ignore), watched, () => true);
 }
 
-export function scoutFor(launch: Launch, context: RunContext): Foresight {
+export function scoutFor(launch: Launch, bounds: Bounds, context: RunContext): Foresight {
   let scout: Tracee | undefined;
-  return (threadsCreated) => {
-    const { process } = (scout ??= startScout(launch, context));
-    const hasMore = () => process.threadsCreated > threadsCreated;
+  return (what, soFar) => {
+    const { process, region } = (scout ??= startScout(launch, bounds, context));
+    const hasMore = () => (what === 'threads' ? process.threadsCreated : region.beginnings) > soFar;
     try {
       runUntimed(scout, { until: hasMore });
     } catch (error) {

@@ -6,16 +6,17 @@ import { Concurrency } from './concurrency.js';
 import { HOOKS, type Mark } from './markers.js';
 import type { Bounds } from './options.js';
 
-/** Whether a program that has created so many threads, its first included, goes on to create another. */
-export type Foresight = (threadsCreated: number) => boolean;
+/** Whether a program that has had so many threads, its first included, or regions, goes on to have another. */
+export type Foresight = (what: 'threads' | 'regions', soFar: number) => boolean;
 
 /** With more of the default region than this on one thread, the user is told. */
 const MAX_SERIAL_SHARE = 1 / 5;
 
 /** Follows where a running program is with respect to its region. */
 export class RegionTracker {
-  phase: 'before' | 'inside' | 'after';
-  /** How often the region has begun. Only a reset makes it begin again. */
+  /** Between two regions that are timed, the program stays on the chip. */
+  phase: 'before' | 'inside' | 'between' | 'after';
+  /** How often a region has begun, or has been reset. */
   beginnings = 0;
   private concurrency: Concurrency;
   private functions = { begin: new Array<number>(), end: new Array<number>() };
@@ -24,11 +25,13 @@ export class RegionTracker {
   private opener?: Mark['kind'];
   private readonly nested = new Set<Mark['kind']>();
   private threadsAtEnd = Infinity;
+  /** It was ended from outside. */
+  private cutShort = false;
 
   constructor(
     private readonly process: Process,
     readonly bounds: Bounds,
-    private readonly createsMore: Foresight,
+    private readonly hasMore: Foresight,
   ) {
     this.phase = bounds.region === 'whole' && bounds.regionBegin === undefined ? 'inside' : 'before';
     this.concurrency = new Concurrency(process);
@@ -68,26 +71,33 @@ export class RegionTracker {
     const { region, regionEnd } = this.bounds;
     const leftAlone = this.concurrency.look();
     if (!leftAlone || this.phase !== 'inside' || region !== 'parallel' || regionEnd !== undefined) return;
-    if (this.createsMore(this.process.threadsCreated)) return;
+    if (this.hasMore('threads', this.process.threadsCreated)) return;
     this.threadsAtEnd = this.process.threadsCreated;
     this.end();
   }
 
   marker({ kind, effect }: Mark): void {
-    const { region, regionBegin, regionEnd, byDefault } = this.bounds;
+    const { region, regionBegin, regionEnd, everyRegion, byDefault } = this.bounds;
     if (byDefault && effect !== 'end')
       this.warn('marks a region of its own, which the default ignores: add --region markers to time it');
     if (region !== 'markers') return;
-    if (this.phase === 'before') {
-      if (effect === 'end' || regionBegin !== undefined) return;
+    if (this.phase === 'before' || this.phase === 'between') {
+      if (effect === 'end' || regionBegin !== undefined || kind !== (this.opener ?? kind)) return;
       this.opener = kind;
       this.begin();
     } else if (this.phase === 'after') {
-      if (effect !== 'end' && kind === this.opener)
-        this.process.context.warn('the program marks several regions: only the first is timed');
-    } else if (effect === 'reset' && kind === this.opener) this.begin();
-    else if (effect === 'begin' || effect === 'reset') this.nested.add(kind);
+      if (effect !== 'end' && kind === this.opener) this.missRegion();
+    } else if (effect === 'reset' && kind === this.opener) {
+      // A reset would lose the regions before this one.
+      if (!everyRegion) this.begin();
+    } else if (effect === 'begin' || effect === 'reset') this.nested.add(kind);
     else if (regionEnd === undefined && this.isEndedBy(kind)) this.end();
+  }
+
+  /** Takes the program off the chip, wherever it is. */
+  cutOff(): void {
+    this.cutShort = true;
+    this.leaveChip();
   }
 
   /** Call when the chip has stopped. */
@@ -109,21 +119,47 @@ export class RegionTracker {
   }
 
   private readonly atFunction = ({ hart: { pc } }: Thread): void => {
-    if (this.phase === 'before' && this.functions.begin.includes(pc)) this.begin();
-    else if (this.phase === 'inside' && this.functions.end.includes(pc)) this.end();
+    const { phase, functions } = this;
+    if (phase === 'inside') {
+      if (functions.end.includes(pc)) this.end();
+    } else if (functions.begin.includes(pc)) {
+      if (phase !== 'after') this.begin();
+      else if (this.bounds.everyRegion) this.missRegion();
+    }
   };
 
   private readonly atHook = ({ hart: { pc } }: Thread): void => this.marker(this.hooks.get(pc)!);
 
   private begin(): void {
     const { process } = this;
+    const resumes = this.phase === 'between';
     this.phase = 'inside';
     this.beginnings++;
     this.concurrency = new Concurrency(process);
-    if (process.clock.onChip) process.context.beginRegion?.();
+    if (process.clock.onChip) process.context[resumes ? 'resumeRegion' : 'beginRegion']?.();
   }
 
   private end(): void {
+    const { clock, context } = this.process;
+    if (!this.bounds.everyRegion) return this.leaveChip();
+    if (clock.onChip) context.pauseRegion?.();
+    if (this.hasMore('regions', this.beginnings)) this.phase = 'between';
+    else this.leaveChip();
+  }
+
+  private missRegion(): void {
+    if (this.cutShort) return;
+    if (this.bounds.everyRegion)
+      this.warn(
+        'began a region after the one that seemed its last, as its regions depend on timing: that one is not timed',
+      );
+    else
+      this.process.context.warn(
+        'the program marks several regions: only the first is timed, unless you add --every-region',
+      );
+  }
+
+  private leaveChip(): void {
     this.phase = 'after';
     this.process.scheduler.wakeAllCores();
   }

@@ -164,7 +164,11 @@ test('latency and speed-up', () => {
 test('the latency bins cover every value once', () => {
   const arena = new Arena();
   const names = WebAssembly.Module.imports(HARNESS.module).filter(({ name }) => name !== 'allocate');
-  const native = HARNESS.instantiate(arena, Object.fromEntries(names.map(({ name }) => [name, () => 0])));
+  const native = HARNESS.instantiate(
+    arena,
+    Object.fromEntries(names.map(({ name }) => [name, () => 0])),
+    new WebAssembly.Table({ element: 'anyfunc', initial: 1 }),
+  );
   const totals = new LatenciesRecord(arena, native.latencies.value);
   totals.bins = arena.allocate(8 * LATENCY_BINS);
   for (let cycles = 1; cycles < 4096; cycles++) native.recordLatency(cycles);

@@ -4,7 +4,7 @@ import { MemoryOp, PAGE_BYTES } from '../../../hw/cache/operations.js';
 import { InputError } from '../../../hw/errors.js';
 import { runWorkload } from '../../../sim/harness/run.js';
 import { runWithStory } from '../../../sim/story/recorder.js';
-import { buildFile, compile, errorOf, openCapturing, run, tool } from './support.js';
+import { assemble, buildFile, compile, errorOf, openCapturing, run, tool } from './support.js';
 
 const program = () => compile('regions.c');
 let ticks;
@@ -27,6 +27,67 @@ function onChip(actions, options, protocol = 'mesi') {
   const result = options.story ? runWithStory(workload, how, options.story) : runWorkload(workload, how);
   return { ...result, output, warnings };
 }
+
+describe('every region', () => {
+  const every = { region: 'markers', everyRegion: true };
+  const stores = ({ cores }) => cores[0].stores + cores[1].stores;
+
+  test.each([
+    ['markers', '(s).s(s)s', every],
+    ["gem5's ops", 'rsd.srsds', every],
+    ['functions', '1s2.s1s2s', { regionBegin: 'first', regionEnd: 'second', everyRegion: true }],
+  ])('that %s bound is timed, and nothing between them', (_, actions, options) => {
+    const run = onChip(actions.replaceAll('s', '.'), { ...options, profile: true, intervalCycles: 100 });
+    // A call or a marker's switch may save a register.
+    expect(stores(run) - (1 + 2 + 32 + 64)).toBeOneOf([0, 1, 2]);
+    const [first, second] = run.regions;
+    expect([run.regions.length, first.cycles + second.cycles]).toEqual([2, run.cycles]);
+    expect(Object.values(run.time).reduce((a, b) => a + b)).toBe(2 * run.cycles);
+    expect(run.intervals.counters.stores.reduce((a, b) => a + b)).toBe(stores(run));
+    expect(run.latency.histogram.reduce((sum, bin) => sum + bin.accesses, 0)).toBe(run.l1.accesses);
+    expect(run.sharing.references.private).toBe(run.l1.accesses);
+    expect(run).toMatchObject({ output: { stdout: 'before\nafter\n' }, warnings: [] });
+  });
+
+  test('counts towards one window', () => {
+    const { regions } = onChip('(.)..(.)', every);
+    const maxInstructions = regions[0].instructions + 20;
+    const cut = onChip('(.)..(.)', { ...every, maxInstructions });
+    expect(cut.regions.map(({ instructions }) => instructions)).toEqual([regions[0].instructions, 20]);
+  });
+});
+
+describe('a window of instructions', () => {
+  const marked = (options) => onChip('w(.........)', { region: 'markers', ...options });
+
+  test('has exactly its length, wherever the warm-up starts, and the program still runs to its end', () => {
+    const whole = marked({});
+    const head = marked({ maxInstructions: 1001 });
+    expect(head).toMatchObject({ instructions: 1001, partial: false, output: whole.output, warnings: [] });
+    for (const warmUp of [0, 500, 2000, 'all']) {
+      const tail = marked({ skipInstructions: 1001, warmUp });
+      expect([tail.instructions, tail.l1.accesses]).toEqual([
+        whole.instructions - 1001,
+        whole.l1.accesses - head.l1.accesses,
+      ]);
+      expect(tail.cores[0].storeMisses).toBe(warmUp ? 0 : 1);
+    }
+    expect(() => marked({ skipInstructions: 1e9 })).toThrow(`has only ${whole.instructions} instructions`);
+  });
+
+  test('of a program that never ends is the end of its run', () => {
+    const warnings = [];
+    const { workload } = openCapturing(assemble('endless', '1: .rept 200\naddi a0, a0, 1\n.endr\nj 1b'));
+    const options = {
+      protocol: 'mesi',
+      config: { cores: 2 },
+      maxInstructions: 99,
+      warn: (text) => warnings.push(text),
+    };
+    expect(runWorkload(workload, options).instructions).toBe(99);
+    expect(warnings.at(-1)).toContain('is not run to its end');
+  });
+});
 
 describe('markers', () => {
   test.each([

@@ -6,7 +6,7 @@ import { isWithin, readable, toHostPath, toProgramPath } from '../../host/paths.
 import { fail, SystemError } from '../errno.js';
 import type { Launch } from '../launch.js';
 import { HostTree } from './host-tree.js';
-import { Folder, type Node, type Reach } from './nodes.js';
+import { Folder, Link, type Node, type Reach } from './nodes.js';
 import type { Contents } from './provided.js';
 import { LIBRARY_PATH, Sysroot } from './sysroot.js';
 import { type Intent, type Place, type Spot, Walk } from './walk.js';
@@ -46,6 +46,8 @@ export class View {
       if (!isUsers) this.tree.enter(this.tree.root, name, folder);
     }
     this.workingFolder = this.resolve(this.allowed[0], { follow: true }, this.tree.root).node as Folder;
+    for (const { name, target } of launch.links)
+      this.tree.enter(this.workingFolder, toProgramPath(name), new Link(toProgramPath(target)));
   }
 
   resolve(path: string, intent: Intent, base = this.workingFolder): Place {
