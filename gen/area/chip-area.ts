@@ -4,7 +4,9 @@ import { buildChip } from '../../hw/chip.js';
 import { configure, configureAll, inputFor, type ConfigInput } from '../../hw/configure.js';
 import type { Definition } from '../../hw/hdl/netlist.js';
 import { definitionsOf } from '../../hw/hdl/traverse.js';
-import { protocolName, type ProtocolChoice } from '../../hw/protocols.js';
+import { protocolFor, protocolName, type ProtocolChoice } from '../../hw/protocols.js';
+import type { SocConfig } from '../../hw/soc/config.js';
+import { buildSoc } from '../../hw/soc/soc.js';
 import { areaAt32nm, SIZES_AT_32NM } from './at-32nm.js';
 import { criticalPath } from './clock.js';
 import type { Area, AreaDesign, AreaDocument, ArrayReport, Clock, UnitReport } from './document.js';
@@ -29,9 +31,23 @@ export const UNITS: Readonly<Record<string, string>> = {
   ticker: 'ageing timer',
   tuner: 'tuner',
   chip: 'chip glue',
+  obi_data: 'OBI data port',
+  obi_fetch: 'OBI fetch port',
+  l1_port: 'L1 port',
+  tile_counters: 'counters',
+  memory_arbiter: 'memory arbiter',
+  axi_master: 'AXI master',
+  uncached_bus: 'uncached bus',
+  axi_lite: 'AXI-Lite slave',
+  control: 'control registers',
+  axi_slave: 'DMA slave',
+  dma_share: 'DMA arbiter',
+  soc: 'soc glue',
 };
 
 export interface AreaOptions extends SramChoices {
+  /** Measures `soc` in place of the bare chip. */
+  readonly soc?: SocConfig;
   readonly library?: Library;
   readonly target?: FpgaTarget;
   readonly tileMillimetres?: number;
@@ -118,7 +134,7 @@ async function measureChip(
   options: AreaOptions,
 ): Promise<AreaDesign> {
   const [config, protocol] = [configure(inputFor(input, choice), choice), protocolName(choice)];
-  const chip = buildChip(config, choice);
+  const chip = options.soc ? buildSoc(protocolFor(config, choice), options.soc) : buildChip(config, choice);
   const measured = await measureUnits(chip, ({ name }) => Object.hasOwn(UNITS, name), {
     library: options.library,
     target: options.target,
@@ -181,6 +197,7 @@ export async function compareArea(
   return {
     schema: 1,
     config,
+    soc: options.soc,
     yosys: yosysVersion(),
     library: library && {
       path: library.paths[0],

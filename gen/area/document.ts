@@ -1,5 +1,6 @@
 // What `swel area` reports. docs/findings/storage-and-area.md describes it as JSON.
 import type { Config } from '../../hw/config.js';
+import type { SocConfig } from '../../hw/soc/config.js';
 import type { AreaAt32nm, SIZES_AT_32NM } from './at-32nm.js';
 import type { CriticalPath } from './clock.js';
 import type { FpgaResources, FpgaTarget, Target } from './fpga.js';
@@ -74,6 +75,8 @@ export interface SramModel {
 export interface AreaDocument {
   readonly schema: 1;
   readonly config: Config;
+  /** With it, every design is a whole `soc`. */
+  readonly soc?: SocConfig;
   readonly yosys: string;
   /** `path` is the first of `paths`. */
   readonly library?: { readonly path: string } & Pick<Library, 'paths' | 'dontUse' | 'nandSquareMicrometres'>;

@@ -4,15 +4,15 @@ import { dirname, join } from 'node:path';
 import type { Definition } from '../../hw/hdl/netlist.js';
 import { definitionsOf } from '../../hw/hdl/traverse.js';
 import { moduleText } from './module.js';
-import { DesignNames, sramsOf } from './names.js';
+import { checkPrefix, DesignNames, sramsOf } from './names.js';
 import { sramFile } from './sram.js';
 
 /** The text of each file, by its relative path. */
 export type Files = ReadonlyMap<string, string>;
 
-/** One file per module, named after it. Each comes after the modules that it instantiates. */
-export function emitVerilog(top: Definition): Files {
-  const names = new DesignNames(top);
+/** One file per module, named after it and `prefix`. Each comes after the modules that it instantiates. */
+export function emitVerilog(top: Definition, { prefix = '' } = {}): Files {
+  const names = new DesignNames(top, checkPrefix(prefix, 'prefix'));
   const definitions = definitionsOf(top);
   const files = new Map<string, string>();
   for (const sram of definitions.flatMap(sramsOf)) {

@@ -1,5 +1,6 @@
 // Verilog names. Each is its author's, with underscores added only where it is reserved. An escaped identifier
 // would not do: Verilator refuses some keywords even behind a backslash.
+import { InputError } from '../../hw/errors.js';
 import type { Definition, Named, Sram } from '../../hw/hdl/netlist.js';
 import { definitionsOf, signalsOf } from '../../hw/hdl/traverse.js';
 import { Encodings } from './encodings.js';
@@ -58,18 +59,32 @@ export class Scope {
 export const sramsOf = (definition: Definition): Sram[] =>
   definition.memories.filter((memory) => memory.kind === 'sram');
 
-/** The names of a whole design. */
+const MAX_PREFIX_LENGTH = 40;
+
+/** Returns it. `place` names it in an error. */
+export function checkPrefix(prefix: unknown, place: string): string {
+  if (typeof prefix === 'string' && /^([A-Za-z_]\w*)?$/.test(prefix) && prefix.length <= MAX_PREFIX_LENGTH)
+    return prefix;
+  throw new InputError(
+    `${place} cannot be ${JSON.stringify(prefix)?.slice(0, 60)}: give up to ${MAX_PREFIX_LENGTH} letters, digits and underscores, not starting with a digit`,
+  );
+}
+
+/** The names of a whole design. Every module's starts with `prefix`. */
 export class DesignNames {
   private readonly modules = new Map<Definition | string, string>();
   private readonly scopes = new Map<Definition, Scope>();
   private knownEncodings?: Encodings;
 
-  constructor(private readonly top: Definition) {
+  constructor(
+    private readonly top: Definition,
+    prefix = '',
+  ) {
     const parentsFirst = definitionsOf(top).reverse();
     // Modules name files, and some file systems ignore case.
     const files = new Set<string>();
     const addModule = (key: Definition | string, wanted: string) => {
-      const name = claim(new Set(), wanted, (each) => files.has(each.toLowerCase()));
+      const name = claim(new Set(), prefix + wanted, (each) => files.has(each.toLowerCase()));
       files.add(name.toLowerCase());
       this.modules.set(key, name);
     };

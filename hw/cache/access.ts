@@ -40,7 +40,7 @@ export type DataRequest = Bundle<typeof DATA_REQUEST>;
 export type Extent = Record<'offset' | 'lastByte', Bits>;
 
 /** A value that is compared with one of these has their names throughout the Verilog. */
-const Op = enumeration(Object.keys(MemoryOp) as (keyof typeof MemoryOp)[], 'Op');
+export const Op = enumeration(Object.keys(MemoryOp) as (keyof typeof MemoryOp)[], 'Op');
 
 export const onlyReads = (op: Bits): Bits => op.isOneOf(Op.Load, Op.LoadReserved);
 export const isAtomic = (op: Bits): Bits => all(op.ge(ATOMIC_OPS[0]), op.le(ATOMIC_OPS.at(-1)!));

@@ -20,7 +20,7 @@ export { firstOf, switchOn, when } from './control.js';
 export { enumeration, type Enumeration } from './enumeration.js';
 export { registerFile, singlePortSram, sram } from './memory.js';
 export { defineModule, instance, promote, type Module } from './module.js';
-export { assert, count, cover, probe, probeMemory, report } from './probes.js';
+export { assert, assume, count, cover, probe, probeMemory, report } from './probes.js';
 export type { CounterProbe, MemoryProbe, Probe } from './probes.js';
 export { called, expose, input, named, NO_RESET, output, register, scope, Signal, wire } from './signals.js';
 export { HdlError } from './source.js';

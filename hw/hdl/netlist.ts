@@ -160,6 +160,8 @@ export interface Field {
 // The next three exist in simulation only. They are sampled at the clock edge, unless reset is high.
 
 export interface Assertion {
+  /** A rule for the world outside. A simulator checks it like any other; a proof takes it for granted. */
+  readonly assumed: boolean;
   failed: Node;
   readonly message: string;
   readonly fields: readonly Field[];

@@ -48,12 +48,25 @@ const fieldsOf = (shown: Shown): Field[] =>
     return { name, node: narrow(name, bits, 53).node, labels };
   });
 
-/** Stops the simulation in a cycle in which `holds` is 0. */
-export function assert(holds: Value, message: string, shown: Shown = {}): void {
+function check(assumed: boolean, holds: Value, message: string, shown: Shown): void {
   const failed = active().and(condition(holds).not()).node;
   if (failed.op === 'constant' && failed.value === 0n) return;
-  builder().definition.assertions.push({ failed, message, fields: fieldsOf(shown), source: new Source() });
+  builder().definition.assertions.push({
+    assumed,
+    failed,
+    message,
+    fields: fieldsOf(shown),
+    source: new Source(),
+  });
 }
+
+/** Stops the simulation in a cycle in which `holds` is 0. */
+export const assert = (holds: Value, message: string, shown: Shown = {}): void =>
+  check(false, holds, message, shown);
+
+/** The same, for a rule that the design's inputs must keep. A proof considers only the runs that keep it. */
+export const assume = (holds: Value, message: string, shown: Shown = {}): void =>
+  check(true, holds, message, shown);
 
 function counter(kind: Counter['kind'], name: string, test: Value, amount: Bits): CounterProbe {
   const enable = active().and(condition(test)).node;

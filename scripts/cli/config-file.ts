@@ -1,9 +1,11 @@
 // The file of --config: any setting of the chip, and the protocols and the seed.
 import { dirname } from 'node:path';
+import { checkPrefix } from '../../gen/verilog/names.js';
 import { SETTING_KEYS, SETTINGS, type Range, type SettingKey } from '../../hw/config.js';
 import { parseInRange, type ConfigInput } from '../../hw/configure.js';
 import { InputError } from '../../hw/errors.js';
 import { foldKey } from '../../hw/own-settings.js';
+import { parseSocSetting, SOC_KEYS, SOC_SETTINGS, type SocInput, type SocKey } from '../../hw/soc/config.js';
 import { nearest } from '../../sim/text/nearest.js';
 import { quote } from '../../sim/text/quote.js';
 import { parseProtocols } from '../protocols/choices.js';
@@ -12,7 +14,7 @@ import { isTable, readDataFile } from './data-file.js';
 import { SCHEMA } from './output.js';
 
 export const SEED_RANGE: Range = { kind: 'integer', min: 0, max: 2 ** 32 - 1 };
-const OTHER_KEYS = ['protocol', 'seed', 'set', 'schema'];
+const OTHER_KEYS = ['protocol', 'seed', 'set', 'schema', 'soc', 'prefix'];
 
 export interface Choices {
   config: ConfigInput;
@@ -20,6 +22,9 @@ export interface Choices {
   own: { name: string; value: unknown; place: string }[];
   protocols?: ProtocolReference[];
   seed?: number;
+  /** Only the commands that make Verilog heed these. */
+  soc?: SocInput;
+  prefix?: string;
 }
 
 /** The setting that `name` means, spelt as its flag (l1-size) or as in a result's `config` (l1SizeBytes). */
@@ -41,6 +46,26 @@ export function unknownKey(place: string, key: string, otherKeys: readonly strin
 /** The name of the protocol's own setting that a key gives: `set.NAME`, or NAME in the table `set`. */
 export const ownSettingNamed = (key: string): string | undefined => /^set[.-](.+)$/i.exec(key)?.[1];
 
+/** `true` stands for an empty table. */
+function readSoc(table: unknown, placeOf: (...keys: string[]) => string): SocInput | undefined {
+  if (typeof table === 'boolean') return table ? {} : undefined;
+  if (!isTable(table))
+    throw new InputError(`${placeOf()}: soc must be true, false or a table of its settings`);
+  const soc: Partial<Record<SocKey, string | number>> = {};
+  for (const [name, value] of Object.entries(table)) {
+    const flags = SOC_KEYS.map((each) => SOC_SETTINGS[each].flag);
+    const key = SOC_KEYS.find((each, i) => [each, flags[i]].map(foldKey).includes(foldKey(name)));
+    if (!key)
+      throw new InputError(
+        `${placeOf(name)}: unknown key ${quote(name)} of soc; did you mean ${nearest(name, flags)}?`,
+      );
+    if (key in soc)
+      throw new InputError(`${placeOf(name)}: ${name} is given twice, in two spellings; keep one`);
+    soc[key] = parseSocSetting(key, value, `${placeOf(name)}: ${name}`);
+  }
+  return soc;
+}
+
 export function readConfigFile(path: string): Choices {
   const { data, placeOf } = readDataFile(path);
   const config: Record<string, string | number | undefined> = {};
@@ -60,6 +85,8 @@ export function readConfigFile(path: string): Choices {
       else if (own) choices.own.push({ name: own, value, place });
       else if (meaning === 'protocol') choices.protocols = parseProtocols(value, place, dirname(path));
       else if (meaning === 'seed') choices.seed = Number(parseInRange(SEED_RANGE, value, place));
+      else if (meaning === 'soc') choices.soc = readSoc(value, (...keys) => placeOf(...outer, key, ...keys));
+      else if (meaning === 'prefix') choices.prefix = checkPrefix(value, place);
       else if (meaning === 'schema') {
         if (value !== SCHEMA)
           throw new InputError(`${place} is not ${SCHEMA}, the one that this release reads: upgrade swel`);

@@ -50,6 +50,8 @@ export interface ChipChoices {
   readonly protocols: readonly ProtocolReference[];
   readonly protocolsGiven: boolean;
   readonly seed: number;
+  /** What the file of --config says of the Verilog. */
+  readonly file: Pick<Choices, 'soc' | 'prefix'>;
 }
 
 /** What the flags of `addChipFlags` say, over what the file of --config says. */
@@ -82,6 +84,7 @@ export function chipChoices(
     protocols: chosen,
     protocolsGiven: protocols !== undefined,
     seed: seed ?? DEFAULT_SEED,
+    file,
   };
 }
 

@@ -43,14 +43,14 @@ function definitionIn(bundle: Bundle): Omit<ProtocolDefinition, 'name'> {
 
 function guarded(bundle: Bundle, parts: ProtocolParts): ProtocolParts {
   const { l1, bank, chipUnits } = parts;
-  const buildL1 = () => {
+  const buildL1: typeof l1.build = (options) => {
     checkHeader(parts.format);
-    return l1.build();
+    return l1.build(options);
   };
   return {
     ...parts,
-    l1: { ...l1, build: () => asAuthor(bundle, buildL1) },
-    bank: { ...bank, build: () => asAuthor(bundle, () => bank.build()) },
+    l1: { ...l1, build: (options) => asAuthor(bundle, () => buildL1(options)) },
+    bank: { ...bank, build: (options) => asAuthor(bundle, () => bank.build(options)) },
     chipUnits: chipUnits && ((chip) => asAuthor(bundle, () => chipUnits(chip))),
   };
 }

@@ -87,5 +87,5 @@ export async function cosimulateChip(workload: Workload, options: ChipCosimOptio
 }
 
 /** A test bench that replays this run of the chip. */
-export const chipTestbench = (workload: Workload, options: RunOptions): Promise<Files> =>
-  recordTestbench((record) => recordedRun(workload, options, record), chipValidity);
+export const chipTestbench = (workload: Workload, options: RunOptions, prefix = ''): Promise<Files> =>
+  recordTestbench((record) => recordedRun(workload, options, record), chipValidity, prefix);

@@ -18,6 +18,7 @@ export const VECTORS_FILE = 'testbench/vectors.hex';
 export async function recordTestbench(
   drive: (record: (simulator: Simulator) => Simulator) => unknown,
   validity?: Validity,
+  prefix = '',
 ): Promise<Files> {
   const steps: string[] = [];
   const addSteps = (words: Int32Array) => {
@@ -31,7 +32,7 @@ export async function recordTestbench(
   if (!recorder) throw new Error('nothing was simulated');
   recorder.flush();
   return new Map([
-    [TESTBENCH_FILE, testbench(recorder)],
+    [TESTBENCH_FILE, testbench(recorder, prefix)],
     [VECTORS_FILE, `${steps.join('\n')}\n`],
   ]);
 }
@@ -44,9 +45,9 @@ const failure = (test: string, format: string, ...values: string[]) => [
 ];
 
 /** `simulator` is at the end of the run. */
-function testbench(simulator: Simulator): string {
+function testbench(simulator: Simulator, prefix: string): string {
   const { top } = simulator;
-  const names = new DesignNames(top);
+  const names = new DesignNames(top, prefix);
   const scope = names.inside(top);
   const { inputs, outputs, inputWords, outputWords } = slotsOf(top);
   const valueOf = ({ port, first, count }: PortWords, base: number) => {
@@ -80,7 +81,7 @@ function testbench(simulator: Simulator): string {
       `cycles, or resets if it is ${RESET_STEP}. The slots are the 32-bit words of the inputs, the words expected of the`,
       'outputs, and a flag for each of those, which is 1 while the output has no meaning.',
     ],
-    'testbench',
+    `${prefix}testbench`,
     [],
     [
       `reg [31:0] slots [0:${slotCount}];`,

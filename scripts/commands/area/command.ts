@@ -7,6 +7,7 @@ import { DEFAULT_TILE_MILLIMETRES } from '../../../gen/area/wires.js';
 import { configureAll, parseInRange } from '../../../hw/configure.js';
 import { InputError } from '../../../hw/errors.js';
 import { protocolName } from '../../../hw/protocols.js';
+import { configureSoc } from '../../../hw/soc/config.js';
 import { shapesTheChip } from '../../../sim/harness/own-config.js';
 import { quote } from '../../../sim/text/quote.js';
 import { addChipFlags, addExample, chipChoices, collect } from '../../cli/flags.js';
@@ -21,6 +22,7 @@ import {
   writeJson,
 } from '../../cli/output.js';
 import { ProgressLine } from '../../cli/progress.js';
+import { addSocFlags, socChoices } from '../../cli/soc-flags.js';
 import { protocolFiles } from '../../protocols/choices.js';
 import { openProtocol } from '../../protocols/load.js';
 import { summariseArea } from './summary.js';
@@ -50,9 +52,12 @@ const real = (flag: string, value: string | undefined, min: number, max: number)
 
 async function area(command: Command): Promise<void> {
   const flags = command.opts<Flags>();
-  const { config: given, protocols } = chipChoices(command);
+  const chosen = chipChoices(command);
+  const { protocols } = chosen;
+  const { config: given, soc: socInput } = socChoices(command, chosen);
   const [choices, names] = [protocols.map(openProtocol), protocols.map(protocolName)];
-  configureAll(given, choices);
+  const { cores } = configureAll(given, choices);
+  const soc = socInput && configureSoc(socInput, cores);
   const bitCellSquareMicrometres = real('--sram-cell-area', flags.sramCellArea, 0.001, 10_000);
   const arrayEfficiency = real('--sram-efficiency', flags.sramEfficiency, 0.01, 1);
   const tileMillimetres = real('--tile-side', flags.tileSide, 0.01, 100);
@@ -76,7 +81,7 @@ async function area(command: Command): Promise<void> {
   noteIdleSettings(
     command,
     { config: given, protocols },
-    (key) => !shapesTheChip(key) && 'it changes no hardware',
+    (key) => !shapesTheChip(key) && !(soc && key === 'period') && 'it changes no hardware',
   );
 
   const macros = flags.sramMacros === undefined ? undefined : readMacroFile(flags.sramMacros);
@@ -84,6 +89,7 @@ async function area(command: Command): Promise<void> {
   for (const pattern of library?.idlePatterns ?? []) note(`--dont-use ${quote(pattern)} matches no cell`);
   const line = new ProgressLine();
   const document = await rememberedArea(given, choices, {
+    soc,
     library,
     target,
     bitCellSquareMicrometres,
@@ -107,6 +113,7 @@ export function register(program: Command): void {
   const command = program
     .command('area')
     .description('synthesize with Yosys, and report logic and SRAM by unit')
+    .option('--soc', 'measure soc: the chip with its OBI and AXI bridges and its registers')
     .option('--liberty <file>', 'a cell library, for square micrometres and delays; repeatable', collect)
     .option('--dont-use <pattern>', 'cells to avoid, with * for any text; repeatable', collect)
     .option('--target <fpga>', `count LUTs, flip-flops and block RAMs: ${TARGETS.join(' or ')}`)
@@ -123,7 +130,7 @@ export function register(program: Command): void {
     .option('--keep <dir>', "keep each unit's Verilog, Yosys script and log there")
     .option('--json <file>', 'write every figure as JSON; - is standard output')
     .option(...HTML_FLAG);
-  addChipFlags(command).action(() => area(command));
+  addSocFlags(addChipFlags(command)).action(() => area(command));
   addExample(
     command,
     'swel area --protocol mesi,swel',

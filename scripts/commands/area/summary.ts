@@ -17,7 +17,7 @@ export function summariseArea(document: AreaDocument): string {
     chipTable(document),
   ];
   return [
-    `${config.cores} tiles, by Yosys ${yosys.split('.').slice(0, 2).join('.')}, ${target ? `for ${target.name} and ` : ''}in ${measure}`,
+    `${document.soc ? 'soc with ' : ''}${config.cores} tiles, by Yosys ${yosys.split('.').slice(0, 2).join('.')}, ${target ? `for ${target.name} and ` : ''}in ${measure}`,
     ...tables.map(({ head, rows, textColumns }) => formatTable(head, rows, textColumns)),
     notesOn(document).join('\n'),
   ].join('\n\n');

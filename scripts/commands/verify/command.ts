@@ -33,6 +33,7 @@ import {
   litmusVerdict,
   stressReport,
 } from './report.js';
+import { registerSoc } from './soc.js';
 
 const CHIP_NAMES = [...FIXED_CHIPS, 'random'] as const;
 const UNEXPLORED = SETTING_KEYS.filter((key) => !(EXPLORED_SETTINGS as readonly string[]).includes(key));
@@ -202,7 +203,6 @@ function runExplore(command: Command): void {
   );
 }
 
-/** Each check has chips of its own, so the usual defaults do not apply. */
 function addCommonFlags(command: Command, omit: readonly SettingKey[] = []): Command {
   command
     .option(
@@ -210,8 +210,13 @@ function addCommonFlags(command: Command, omit: readonly SettingKey[] = []): Com
       'seed a fault in the RTL, to see the check catch it; swel verify faults lists them',
     )
     .option('--json <file>', 'write the results as JSON; - is standard output');
-  for (const option of addChipFlags(command, { omit }).options)
-    if (option.helpGroupHeading) {
+  return withOwnDefaults(addChipFlags(command, { omit }));
+}
+
+/** Each check has chips of its own, so the usual defaults do not apply. */
+function withOwnDefaults(command: Command): Command {
+  for (const option of command.options)
+    if (option.helpGroupHeading?.startsWith('The chip')) {
       option.description = option.description.replace(/ \([^(]*\)$/, '');
       option.helpGroup("Settings, which override those of the check's own small chips:");
     }
@@ -219,7 +224,9 @@ function addCommonFlags(command: Command, omit: readonly SettingKey[] = []): Com
 }
 
 export function register(program: Command): void {
-  const verify = program.command('verify').description('check the protocols: stress, litmus or explore');
+  const verify = program
+    .command('verify')
+    .description('check the protocols and the RTL: stress, litmus, explore or soc');
   addExample(verify, 'swel verify stress --protocol swel', 'swel verify litmus --test SB,MP');
 
   const stressCommand = verify
@@ -269,6 +276,8 @@ export function register(program: Command): void {
     'swel verify explore --protocol mesi',
     'swel verify explore --cores 3 --own-lines 0',
   );
+
+  withOwnDefaults(registerSoc(verify));
 
   const faultsCommand = verify
     .command('faults')
