@@ -6,14 +6,14 @@ import { InputError } from '../../hw/errors.js';
 import { quote } from '../../sim/text/quote.js';
 import { collect, wholeNumber } from '../cli/flags.js';
 import { INTERRUPTED_STATUS, checkOutputFile, checkOutputFolder, note } from '../cli/output.js';
-import { Archive, releaseNamed } from './archive.js';
-import { distinctPoints, listingOf, plan, shardOf, type PlannedPoint, type Shard } from './plan.js';
+import { releaseNamed } from './archive.js';
+import { listingOf, type Shard } from './plan.js';
 import { runLocally } from './pool.js';
-import { damageNotes, report, tellOfOthers, type Presenter } from './report.js';
+import { report, tellOfOthers, type Presenter } from './report.js';
 import { gatherResults, REPORT_FILES } from './results.js';
 import { parseArraySize, runOnSlurm } from './slurm.js';
-import { ResultStore } from './store.js';
 import { MAX_POINTS, type Point } from './study.js';
+import { Work } from './work.js';
 import { isWithin } from './workload-entry.js';
 
 export const addStudyFlags = (command: Command): Command =>
@@ -97,14 +97,9 @@ export async function conduct(command: Command, study: Conduct): Promise<void> {
   const threads = wholeNumber('--jobs', flags.jobs, 1, 1024) ?? (array ? 1 : availableParallelism());
   const shard = flags.shard === undefined ? undefined : parseShard(flags.shard);
   checkFlags(flags, study);
-  const onDamage = damageNotes();
-  const store = new ResultStore(outFolder, onDamage);
-  const planned = plan(study.points);
-  const points = shardOf(distinctPoints(planned), shard ?? { number: 1, count: 1 });
-  const isMissing = ({ key }: PlannedPoint) => !store.result(key);
-  const missing = points.filter(isMissing);
-  const current = listingOf(study, planned.release, planned.points);
-  const archive = new Archive(outFolder, store, onDamage);
+  const work = new Work(study, outFolder, shard);
+  const { store, archive, planned, listing: current, points } = work;
+  const missing = work.missing();
   // A thousand shards need not each read the last report.
   const { others, superseded } = shard
     ? { others: [], superseded: 0 }
@@ -129,8 +124,7 @@ export async function conduct(command: Command, study: Conduct): Promise<void> {
 
   tellOfOthers(outFolder, others, unused);
   note(`${missing.length} simulations to run, ${points.length - missing.length} done already`);
-  archive.savePlan(current);
-  for (const { key } of missing) store.clear(key);
+  work.begin(missing);
 
   const interrupted = await untilInterrupted(async (signal) => {
     if (missing.length === 0) return;
@@ -146,6 +140,6 @@ export async function conduct(command: Command, study: Conduct): Promise<void> {
     });
   });
   if (interrupted) note('interrupted: the same command goes on from here');
-  process.exitCode = interrupted ? INTERRUPTED_STATUS : points.some(isMissing) ? 1 : process.exitCode;
+  process.exitCode = interrupted ? INTERRUPTED_STATUS : work.missing().length > 0 ? 1 : process.exitCode;
   if (!shard) await report(gatherResults(current, store), study, outFolder, archive);
 }

@@ -1,14 +1,11 @@
 // A study, for the library: the same points, keys and folder as `swel sweep`, with results in place of a report.
 import { availableParallelism } from 'node:os';
 import { checkOutputFolder } from '../cli/output.js';
-import { Archive } from './archive.js';
-import { distinctPoints, listingOf, plan } from './plan.js';
 import { runLocally } from './pool.js';
-import { damageNotes } from './report.js';
 import { gatherResults, type StudyResults } from './results.js';
-import { ResultStore } from './store.js';
 import { readStudyFile } from './study-file.js';
 import { pointsOf } from './study.js';
+import { Work } from './work.js';
 
 export interface StudyOptions {
   /** The folder of results. Points that it holds already are not simulated again. */
@@ -23,13 +20,9 @@ export async function runStudy(path: string, options: StudyOptions): Promise<Stu
   const { out, jobs = availableParallelism(), signal = new AbortController().signal } = options;
   const study = readStudyFile(path);
   checkOutputFolder('out', out);
-  const onDamage = damageNotes();
-  const store = new ResultStore(out, onDamage);
-  const planned = plan(pointsOf(study));
-  const listing = listingOf(study, planned.release, planned.points);
-  new Archive(out, store, onDamage).savePlan(listing);
-  const missing = distinctPoints(planned).filter(({ key }) => !store.result(key));
-  for (const { key } of missing) store.clear(key);
+  const work = new Work({ title: study.title, points: pointsOf(study) }, out);
+  const missing = work.missing();
+  work.begin(missing);
   if (missing.length > 0) await runLocally(missing, { outFolder: out, threads: jobs, signal });
-  return gatherResults(listing, store);
+  return gatherResults(work.listing, work.store);
 }
