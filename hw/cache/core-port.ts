@@ -47,10 +47,10 @@ export interface Claim {
 
 /** For an access that begins in a cycle in which `starts` is 1. */
 export function claim(name: string, config: ChipConfig, starts: Bits): Claim {
-  const ripe = register(`${name}_ripe`);
-  const ripens = delay(`${name}_delay`, starts, claimDelayCycles(config));
-  when(ripens, () => ripe.set(1));
-  return { waiting: called(`${name}_waiting`, ripe.or(ripens)), passed: () => ripe.set(0) };
+  const due = register(`${name}_due`);
+  const fallsDue = delay(`${name}_delay`, starts, claimDelayCycles(config));
+  when(fallsDue, () => due.set(1));
+  return { waiting: called(`${name}_waiting`, due.or(fallsDue)), passed: () => due.set(0) };
 }
 
 export class CoreSide<S extends Shape> {

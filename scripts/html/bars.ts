@@ -2,7 +2,7 @@
 import * as Plot from '@observablehq/plot';
 import { formatPercent, plainText } from '../cli/table.js';
 import { covers } from '../study/means.js';
-import { NO_FINDING } from '../study/seeds.js';
+import { NOT_SIGNIFICANT } from '../study/seeds.js';
 import { errorBars, formatWithMargin, type Values } from './error-bars.js';
 import { figure, formatTick, formatValue, INK, shorten, WIDTH, type Figure, type Heading } from './figure.js';
 import type { Markup } from './html.js';
@@ -31,7 +31,7 @@ export interface Bars extends Heading {
   readonly series: readonly Series[];
   /** A value for each series. A single group without a name has its series named along the axis. */
   readonly groups: readonly (Values & { readonly name: string })[];
-  /** A value to mark with a line. A bar whose interval reaches it is marked as no finding. */
+  /** A value to mark with a line. A bar whose interval reaches it is marked as not significant. */
   readonly baseline?: number;
   readonly labelLength?: number;
   readonly width?: number;
@@ -56,7 +56,7 @@ export function barChart({
       if (value === undefined) return [];
       const margin = margins?.[i];
       const tied = baseline !== undefined && covers({ mean: value, margin }, baseline);
-      const text = formatValue(value) + (tied ? ` (${NO_FINDING})` : '');
+      const text = formatValue(value) + (tied ? ` (${NOT_SIGNIFICANT})` : '');
       const end = value + (margin ?? 0);
       return [{ ...series[i], name, value, margin, text, end, row: group * rowsPerGroup + i }];
     }),

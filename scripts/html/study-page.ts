@@ -5,7 +5,7 @@ import { covers, geometricMean, mean } from '../study/means.js';
 import { figureNamed } from '../study/plot.js';
 import { releaseId } from '../study/release.js';
 import { axesOf, configOf, type Axis, type PointRecord, type StudyResults } from '../study/results.js';
-import { estimateOver, hasSeveralSeeds, NO_FINDING, unperturbedNote } from '../study/seeds.js';
+import { estimateOver, hasSeveralSeeds, NOT_SIGNIFICANT, unperturbedNote } from '../study/seeds.js';
 import {
   axesButSeed,
   countStatuses,
@@ -63,7 +63,7 @@ function verdictOn(points: readonly PointRecord[]): string {
     );
     if (!speedup) return [];
     const margin = speedup.margin === undefined ? '' : ` ± ${formatNumber(speedup.margin, 3)}`;
-    const tied = covers(speedup, 1) ? ` (${NO_FINDING})` : '';
+    const tied = covers(speedup, 1) ? ` (${NOT_SIGNIFICANT})` : '';
     return `${protocolLabel(protocol)} ${formatNumber(speedup.mean, 3)}${margin}${tied}`;
   });
   const overall =
@@ -197,7 +197,7 @@ export function studyPage(results: StudyResults, plot: readonly string[] = ['cyc
   const notes = [
     averaged.length > 0 &&
       `Each bar is a mean over ${averaged.join(', ')}: geometric for speed-up and run time, and otherwise arithmetic. `,
-    hasSeveralSeeds(points) && `${INTERVAL_NOTE} A speed-up whose interval holds 1 is ${NO_FINDING}. `,
+    hasSeveralSeeds(points) && `${INTERVAL_NOTE} A speed-up whose interval holds 1 is ${NOT_SIGNIFICANT}. `,
     points.some(({ status }) => status !== 'done') &&
       'A bar or a dot is left out if one of its points has no result. ',
     all.length > workloads.length &&

@@ -6,7 +6,7 @@ import { meanProgramSpeedup } from '../text/mix.js';
 import { causesOf } from '../text/time.js';
 import { covers, endsOf } from './means.js';
 import { configOf, ownKeysIn, type PointRecord, type StudyResults } from './results.js';
-import { estimateOver, NO_FINDING, seedGroups, type Figure } from './seeds.js';
+import { estimateOver, seedGroups, type Figure } from './seeds.js';
 
 const FIGURES: Readonly<Record<string, Figure>> = {
   cycles: (run) => run.cycles,
@@ -139,10 +139,11 @@ export function programsCsv({ points: all }: StudyResults): string | undefined {
 
 const WORST_FIRST = ['failed', 'pending', 'partial', 'done'] as const;
 
+/** Scripts match these values, so they keep the first release's words. */
 function findingOf(group: readonly PointRecord[]): string | undefined {
   const speedup = estimateOver(group, FIGURES.speedupOverMesi);
   if (speedup?.margin === undefined || group[0].protocol === 'mesi') return undefined;
-  return covers(speedup, 1) ? NO_FINDING : speedup.mean > 1 ? 'faster' : 'slower';
+  return covers(speedup, 1) ? 'no finding' : speedup.mean > 1 ? 'faster' : 'slower';
 }
 
 /** A row for the points that differ only by seed, with each figure's mean and the ends of its interval. */

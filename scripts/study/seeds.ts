@@ -8,7 +8,7 @@ export type Figure<Run = RunResult> = (run: Run) => number | undefined;
 
 type Point<Run> = Omit<PointLabel, 'params'> & Partial<PointLabel> & { readonly run?: Run };
 
-export const NO_FINDING = 'no finding';
+export const NOT_SIGNIFICANT = 'not significant';
 
 function groupBy<T>(items: readonly T[], keyOf: (item: T) => unknown): T[][] {
   const groups = new Map<unknown, T[]>();

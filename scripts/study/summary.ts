@@ -5,7 +5,7 @@ import { formatNumber, formatTable, plainText } from '../cli/table.js';
 import { covers, estimateOf } from './means.js';
 import { describeRelease } from './release.js';
 import { axesOf, type PointRecord, type StudyResults } from './results.js';
-import { estimateOver, hasSeveralSeeds, NO_FINDING, samplesOf, unperturbedNote } from './seeds.js';
+import { estimateOver, hasSeveralSeeds, NOT_SIGNIFICANT, samplesOf, unperturbedNote } from './seeds.js';
 
 const FAILURES_SHOWN = 10;
 const WORKLOADS_SHOWN = 40;
@@ -71,7 +71,7 @@ export function failureLines(points: readonly PointRecord[]): string[] {
 export const axesButSeed = (points: readonly PointRecord[]): string[] =>
   axesOf(points).flatMap(({ name }) => (name === 'seed' ? [] : name));
 
-const NO_FINDING_MARK = '~';
+const NOT_SIGNIFICANT_MARK = '~';
 
 /** Whether two protocols' cycles differ by less than the interval of their difference, seed by seed. */
 function tie(own: readonly PointRecord[], other: readonly PointRecord[]): boolean {
@@ -95,7 +95,7 @@ export function summariseStudy({ title, points, inputsUnknown }: StudyResults): 
       protocol !== reference &&
       (compared ? covers(estimate, 1) : tie(own, pointsWith(points, workload, reference)));
     return {
-      value: (tied ? NO_FINDING_MARK : '') + value,
+      value: (tied ? NOT_SIGNIFICANT_MARK : '') + value,
       margin: `±${formatNumber(estimate.margin, decimals)}`,
     };
   };
@@ -112,8 +112,8 @@ export function summariseStudy({ title, points, inputsUnknown }: StudyResults): 
   const over = axes.length > 0 ? `, as geometric means over ${axes.join(', ')}` : '';
   const key = [
     hasSeveralSeeds(points) && 'Each is the mean over the seeds, ± its 95% confidence interval.',
-    rows.some((row) => row.slice(1).some((text) => text.startsWith(NO_FINDING_MARK))) &&
-      `${NO_FINDING_MARK} ${NO_FINDING}: the difference from ${reference} lies within its interval.`,
+    rows.some((row) => row.slice(1).some((text) => text.startsWith(NOT_SIGNIFICANT_MARK))) &&
+      `${NOT_SIGNIFICANT_MARK} ${NOT_SIGNIFICANT}: the difference from ${reference} lies within its interval.`,
     plainText(unperturbedNote(points) ?? ''),
   ];
   return [

@@ -86,7 +86,7 @@ test('the summary gives intervals, which another axis does not widen', () => {
   for (const ways of [[1], [1, 8]]) {
     const text = tableOf(study(CYCLES, { ways }));
     expect(text).toContain('w 1.000 2.000 ~1.250 0.500\n ±0.248 ±0.621 ±0.000\n');
-    expect(text).toContain('~ no finding: the difference from mesi');
+    expect(text).toContain('~ not significant: the difference from mesi');
     expect(text).not.toContain('dram-jitter');
   }
 });
@@ -112,16 +112,16 @@ test('seeds that changed nothing are pointed out', () => {
     expect(text).toMatch(/same cycles for w, .* set dram-jitter/);
 });
 
-test('the page draws the intervals to scale, and marks what is no finding', () => {
+test('the page draws the intervals to scale, and marks what is not significant', () => {
   const page = pageOf(study(CYCLES, { ways: [1, 2] }));
   expect(page.querySelector('.verdict').textContent).toContain(
-    'SWEL 2.000 ± 0.248, RSWEL 1.250 ± 0.621 (no finding), HSWEL 0.500 ± 0.000.',
+    'SWEL 2.000 ± 0.248, RSWEL 1.250 ± 0.621 (not significant), HSWEL 0.500 ± 0.000.',
   );
   const unit = Number(page.querySelector('#speedup [aria-label="rect"] rect').getAttribute('width'));
   const lengths = errorBarsIn(page, 'speedup').map((bar) => bar.getAttribute('x2') - bar.getAttribute('x1'));
   expect(lengths.map((length) => (length / unit / 2).toFixed(3))).toEqual(['0.248', '0.621']);
   const labels = [...page.querySelectorAll('#speedup text')].map(({ textContent }) => textContent);
-  expect(labels.filter((label) => label.includes('finding'))).toEqual(['1.25 (no finding)']);
+  expect(labels.filter((label) => label.includes('significant'))).toEqual(['1.25 (not significant)']);
   expect(errorBarsIn(page, 'axis-1-workload-1')).toHaveLength(6);
 });
 
