@@ -69,6 +69,13 @@ async function simulate({ point, outFolder, scratchFolder }: Task): Promise<Poin
       maxCycles,
       warn,
     });
+    if (
+      run.migrations > 0 &&
+      [workload, ...(workload.programs ?? [])].every(({ spec }) => !spec.migrateEveryCycles)
+    )
+      warn(
+        'threads moved between cores, which makes their private lines shared: see migrations in results.csv, and scheduler = "pinned"',
+      );
     if (inputsStamp(workload) !== point.stamp)
       throw new InputError('its files changed while the study ran: run the study again');
     const result = { run, warnings: [...warnings] };

@@ -88,14 +88,19 @@ export function runWorkload(workload: Workload & MeasureOptions, given: RunOptio
   const { config, design } = designToRun(workload, given);
   const options = { ...given, ...measureOptionsOf(given, workload) };
   const run = runOn(workload, config, design, options);
-  if (!workload.alone || run.partial) return run;
+  if (!workload.alone) return run;
+  const stopped = () => (
+    options.warn?.('a run was stopped before its end, so there is no weighted speed-up'),
+    run
+  );
+  if (run.partial) return stopped();
   // What watches or records the chip is for the mix itself.
   const unwatched = { simulator: undefined, watch: undefined, eachCycle: undefined, onWrite: undefined };
   const quietly = { ...options, ...unwatched, showOutput: false, profile: false, intervalCycles: undefined };
   const alone: RunResult[] = [];
   for (const program of workload.alone) {
     alone.push(runOn(program, config, design, quietly));
-    if (alone.at(-1)!.partial) return run;
+    if (alone.at(-1)!.partial) return stopped();
   }
   return withAloneRuns(run, alone);
 }

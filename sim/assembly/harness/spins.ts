@@ -1,19 +1,21 @@
-// Counts the instructions that a core spends spinning: reading a word over and over, and writing nothing, until another
-// core changes it.
+// Counts the instructions that a core spends spinning: in a loop that uses only a few words, it reads one of them over
+// and over until another core changes it.
 import { MemoryOp, WORD_BYTES } from '../constants';
 import { Request } from './access';
 import { allocate } from './host';
 
-/** A loop that reads more words than this is taken for work. */
+/** A loop that uses more words than this is taken for work. */
 const WORDS = 4;
 const LEAST_REPEATS = 2;
 
+/** A word that the core has used lately, with the value that it last saw there. */
 @unmanaged
-class Reading {
+class Watched {
   address: usize;
+  /** Reads that have found the same value. */
   repeats: i32;
   value: u64;
-  /** The core's count of instructions at the first of the reads. */
+  /** The core's count of instructions when it first saw that value. */
   since: i64;
 }
 
@@ -21,43 +23,62 @@ class Reading {
 export class Spins {
   /** In spins that have ended. */
   instructions: i64;
-  /** In a loop that may yet prove to be a spin. */
+  /** In a loop that changes nothing, and so may yet prove to be a spin. */
   suspected: i64;
-  /** The readings in use. They follow the fields. */
+  /** How many are watched. They follow the fields. */
   words: i64;
+  private wroteAt: i64;
 
   /** Call when a data access has ended. `retired` is the core's count of instructions. */
   follow(step: Request, retired: i64): void {
-    if (step.op == MemoryOp.Store || step.op == MemoryOp.StoreConditional) return this.forget();
-    this.read(step, retired);
-    const word = step.loaded << (8 * (step.offset % WORD_BYTES));
-    if (!step.reads && step.applyTo(word) != word) this.forget();
+    const stores = step.op == MemoryOp.Store || step.op == MemoryOp.StoreConditional;
+    const address = step.frame.coherent + step.offset;
+    if (!stores) this.read(address, step.loaded, retired);
+    if (step.reads || (step.op == MemoryOp.StoreConditional && step.loaded != 0)) return;
+    const written = step.bytesOf(step.applyTo(step.loaded << (8 * (step.offset % WORD_BYTES))));
+    // A test-and-set that finds the lock taken is only a read.
+    if (!stores && written == step.loaded) return;
+    this.watch(address, written, retired);
+    this.wroteAt = retired;
+    this.suspected = 0;
   }
 
-  private read(step: Request, retired: i64): void {
-    const address = step.frame.coherent + step.offset;
-    for (let i = 0; i < this.words; i++) {
-      const reading = this.reading(i);
-      if (reading.address != address) continue;
-      const spent = max<i64>(0, retired - reading.since);
-      if (reading.value == step.loaded) {
-        reading.repeats++;
-        this.suspected = spent;
+  private read(address: usize, value: u64, retired: i64): void {
+    const index = this.indexOf(address);
+    if (index < this.words) {
+      const known = this.at(index);
+      if (known.value == value) {
+        known.repeats++;
+        this.suspected = max<i64>(0, retired - max(known.since, this.wroteAt));
         return;
       }
-      if (reading.repeats >= LEAST_REPEATS) this.instructions += spent;
+      if (known.repeats >= LEAST_REPEATS) this.instructions += max<i64>(0, retired - known.since);
       this.forget();
     }
-    if (this.words == WORDS) this.forget();
-    const fresh = this.reading(i32(this.words++));
-    fresh.address = address;
-    fresh.repeats = 0;
-    fresh.value = step.loaded;
-    fresh.since = retired;
+    this.watch(address, value, retired);
   }
 
-  private reading(i: i32): Reading {
-    return changetype<Reading>(changetype<usize>(this) + offsetof<Spins>() + i * offsetof<Reading>());
+  private watch(address: usize, value: u64, retired: i64): void {
+    if (this.indexOf(address) == WORDS) this.forget();
+    if (this.words == 0) this.wroteAt = 0;
+    const index = this.indexOf(address);
+    this.words = max<i64>(this.words, index + 1);
+    const word = this.at(index);
+    word.address = address;
+    word.repeats = 0;
+    word.value = value;
+    word.since = retired;
+  }
+
+  /** `words` if it is not watched. */
+  private indexOf(address: usize): i32 {
+    let index = 0;
+    while (index < this.words && this.at(index).address != address) index++;
+    return index;
+  }
+
+  private at(index: i32): Watched {
+    return changetype<Watched>(changetype<usize>(this) + offsetof<Spins>() + index * offsetof<Watched>());
   }
 
   private forget(): void {
@@ -66,5 +87,5 @@ export class Spins {
 }
 
 export function newSpins(): usize {
-  return allocate(i32(offsetof<Spins>() + WORDS * offsetof<Reading>()));
+  return allocate(i32(offsetof<Spins>() + WORDS * offsetof<Watched>()));
 }

@@ -226,6 +226,8 @@ export class RunningProgram implements ProgramInMix {
       run.execution.review?.();
     }
     this.close();
+    if (this.total?.instructions === 0 && !context.interrupted())
+      return context.warn(`${this.member.label} runs no instruction in its region: it may need more cores`);
     if (!mix.restarts || mix.phase === 'over' || context.interrupted()) return;
     this.restarts++;
     this.start();

@@ -2,7 +2,6 @@
 import { describe, expect, test } from 'vitest';
 import { intervalsCsv } from '../../../scripts/text/intervals.js';
 import { runWorkload } from '../../../sim/harness/run.js';
-import { withSpeedups } from '../../../sim/harness/speedup.js';
 import { openProgram } from '../../../sim/workloads/program/program.js';
 import { openBuiltIn } from '../../../sim/workloads/registry.js';
 import { openTrace } from '../../../sim/workloads/traces/open.js';
@@ -74,7 +73,7 @@ describe.each([true, false])('a window of a trace with serial %s', (serial) => {
   });
 });
 
-test('a window cuts a stretch of computing at both ends, and gives a speed-up', () => {
+test('a window cuts a stretch of computing at both ends', () => {
   const workload = twoThreads(
     () =>
       function* (core) {
@@ -82,8 +81,7 @@ test('a window cuts a stretch of computing at both ends, and gives a speed-up', 
       },
   );
   const options = { skipInstructions: 1234, maxInstructions: 500 };
-  const runs = withSpeedups(['mesi', 'swel'].map((protocol) => run(workload, { ...options, protocol })));
-  expect(runs[1]).toMatchObject({ cycles: 500, instructions: 500, speedupOverMesi: 1 });
+  expect(run(workload, options)).toMatchObject({ cycles: 500, instructions: 500, partial: false });
   expect(run(workload, { skipInstructions: 1e6 - 7 }).cycles).toBe(7);
 });
 
@@ -120,7 +118,11 @@ test('threads that spin get a warning, whether or not the wait ends, and those t
   function* work(core, flag) {
     for (let i = 0; i < 500; i++) yield core.load(flag, 24 + (i % 32));
   }
-  const [ended, open, working] = [
+  function* counting(core, flag) {
+    while ((yield core.load(flag, 0)) === 0) yield core.store(flag, 24, (yield core.load(flag, 24)) + 1);
+  }
+  const [counted, ended, open, working] = [
+    run(waiting(3000, counting), { maxInstructions: 6000 }),
     run(waiting(3000, spin), { maxInstructions: 6000 }),
     run(waiting(9000, spin), { maxInstructions: 11_000 }),
     run(waiting(3000, work), { maxInstructions: 6000 }),
@@ -128,13 +130,14 @@ test('threads that spin get a warning, whether or not the wait ends, and those t
   // A turn of the loop has three instructions, and takes a hit and two cycles.
   const turns = (ended.spinInstructions / 3) * (ended.config.l1LatencyCycles + 2);
   expect(turns / 3000).toBeCloseTo(1, 0);
-  for (const { warnings } of [ended, open]) expect(warnings).toEqual([expect.stringContaining('pair spin')]);
+  for (const { warnings } of [counted, ended, open])
+    expect(warnings).toEqual([expect.stringContaining('pair spin')]);
   expect(working).toMatchObject({ spinInstructions: 0, warnings: [] });
 });
 
 describe('the counters by interval', () => {
   test('add up to the totals, and change no other figure', () => {
-    const options = { protocol: 'rswel', warmUp: 500 };
+    const options = { warmUp: 500 };
     const { intervals, ...result } = run(stencil(), { ...options, intervalCycles: 700 });
     expect({ ...result, hostSeconds: 0 }).toEqual({ ...run(stencil(), options), hostSeconds: 0 });
     const totals = Object.fromEntries(

@@ -65,6 +65,13 @@ test('a program that ends early restarts unless told not to, and only its first 
   });
 });
 
+test('a program that does nothing is noted, and not restarted', async () => {
+  const warnings = [];
+  const text = tables('source = "producer-consumer"', 'source = "short.trace"');
+  const { programs } = await run(text, {}, { warn: (warning) => warnings.push(warning) });
+  expect([programs[0].restarts, warnings]).toEqual([0, [expect.stringContaining('may need more cores')]]);
+});
+
 test('each program has its own warm-up and window, and all are timed from one cycle', async () => {
   const text = tables('source = "long.trace"\nwarm-up = 20', 'source = "long.trace"\nskip-instructions = 15');
   const mix = await run(`max-instructions = 10\n${text}`);
