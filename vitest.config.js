@@ -63,6 +63,8 @@ export default defineConfig(({ mode }) => {
       include,
       exclude,
       server: { deps: { external: [/\/dist\/(hw|gen|sim|scripts|tools)\//] } },
+      // A worker goes on from file to file, and keeps the code that it has loaded and the chips that it has built.
+      isolate: false,
       setupFiles: ['test/support/setup.ts'],
       // Some tests compile C++ or synthesize. The limit is there to end a hang; no test measures time.
       testTimeout: 600_000,

@@ -2,6 +2,7 @@
 // The `swel` command: picks the subcommand, and turns errors into one line and an exit status.
 import { Command, CommanderError } from 'commander';
 import { CheckFailure, InputError } from '../hw/errors.js';
+import { delayOptimizer } from './cli/optimizer.js';
 import { keepQuietOnClosedPipes, note } from './cli/output.js';
 import { VERSION } from './cli/version.js';
 
@@ -39,6 +40,7 @@ function exitStatusFor(error: unknown): number {
   return error instanceof InputError ? 2 : 1;
 }
 
+delayOptimizer();
 keepQuietOnClosedPipes();
 const program = new Command('swel')
   .description(

@@ -1,5 +1,5 @@
 // Keeps a test file from using what a higher tier installs, which would pass here and fail on a bare machine.
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -24,10 +24,12 @@ function hideCommands(names) {
     writeFileSync(join(folder, name), `#!/bin/sh\necho ${name} >> "\${0%/*}/used"\nexit 127\n`, {
       mode: 0o755,
     });
-  process.env.PATH = folder + delimiter + process.env.PATH;
+  const { PATH } = process.env;
+  process.env.PATH = folder + delimiter + PATH;
   afterAll(() => {
     const used = existsSync(notes) ? new Set(readFileSync(notes, 'utf8').trim().split('\n')) : [];
     rmSync(folder, { recursive: true });
+    process.env.PATH = PATH;
     expect([...used], 'this file ran commands of a higher tier').toEqual([]);
   });
 }
@@ -36,6 +38,12 @@ function hideCommands(names) {
 function cacheWithoutYosys() {
   const folder = join(CACHE, 'quick-tests-may-not-use-yosys');
   mkdirSync(folder, { recursive: true });
+  mkdirSync(join(CACHE, 'chips'), { recursive: true });
+  try {
+    symlinkSync('../chips', join(folder, 'chips'));
+  } catch (error) {
+    if (error.code !== 'EEXIST') throw error;
+  }
   for (const name of ['yosys', 'area']) writeFileSync(join(folder, name), '');
   return folder;
 }

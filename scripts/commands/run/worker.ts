@@ -1,11 +1,6 @@
 // The worker of `swel run`.
 import { closeSync, openSync, writeFileSync } from 'node:fs';
-import { setFlagsFromString } from 'node:v8';
-import type { Definition } from '../../../hw/hdl/netlist.js';
-import { Engine } from '../../../sim/engine/engine.js';
-import type { SimulatorOptions } from '../../../sim/engine/simulator.js';
 import { VcdWriter } from '../../../sim/engine/vcd.js';
-import { configFor, designFor } from '../../../sim/harness/design.js';
 import type { Machine } from '../../../sim/harness/machine.js';
 import { runWorkload } from '../../../sim/harness/run.js';
 import { runWithStory } from '../../../sim/story/recorder.js';
@@ -34,27 +29,10 @@ function waveform(path: string) {
   };
 }
 
-/**
- * A netlist is built and compiled once, which is over before V8's optimizer could repay the core that it takes. The flag
- * is the whole process's, so the command sets it and the library does not.
- */
-function unoptimized<T>(work: () => T): T {
-  setFlagsFromString('--no-opt');
-  try {
-    return work();
-  } finally {
-    setFlagsFromString('--opt');
-  }
-}
-
-const simulator = (top: Definition, options: SimulatorOptions) => unoptimized(() => new Engine(top, options));
-
 export default (job: Job & RunOrder): Promise<Outcome<StoryRun>> =>
   carryOut(job, (workload, common) => {
-    // The run finds this design again.
-    unoptimized(() => designFor(configFor(workload, common.config, common.protocol), common.protocol));
     const vcd = job.vcdPath === undefined ? undefined : waveform(job.vcdPath);
-    const options = { ...common, simulator, eachCycle: vcd?.eachCycle };
+    const options = { ...common, eachCycle: vcd?.eachCycle };
     try {
       return job.story ? runWithStory(workload, options, job.story) : runWorkload(workload, options);
     } finally {
