@@ -9,7 +9,7 @@ const FIRST = [
   'test/tools/guides.system.test.ts',
   'test/scripts/commands/area.tools.test.ts',
   'test/scripts/commands/area.system.test.ts',
-  'test/sim/cosim/chip.tools.test.ts',
+  'test/sim/cosim/protocols.tools.test.ts',
   'test/sim/verify/stress.test.ts',
   'test/sim/verify/faults.test.ts',
   'test/gen/storage/count.tools.test.ts',
@@ -42,15 +42,20 @@ const alias = { 'swel/hdl': join(ROOT, 'hw/hdl/index.ts'), 'swel/protocol': join
 
 const filesOf = (tier) => `test/**/*.${tier}.test.ts`;
 
-/** These need only Node, but each would take a large part of the quick tier's two minutes, so a later tier runs them. */
+/** Each of these would take a large part of its own tier's time, so a later tier runs it. */
 const SLOW = {
   tools: [
-    'test/hw/{latency,reservations,store-buffer}.test.ts',
+    'test/hw/{latency,mesi-variants,reservations,store-buffer}.test.ts',
     'test/scripts/commands/run.test.ts',
-    'test/sim/engine/random.test.ts',
-    'test/sim/verify/{command,directed,litmus}.test.ts',
   ],
-  system: ['test/scripts/study/sweep.test.ts', 'test/sim/verify/{faults,stress}.test.ts'],
+  system: [
+    'test/gen/{storage/count,verilog/large}.tools.test.ts',
+    'test/hw/{cache/macros,mesi-variants}.tools.test.ts',
+    'test/scripts/{protocols/own-protocol,study/sweep,study/upgrade}.test.ts',
+    'test/sim/{cosim/protocols,cosim/random-netlists,riscv/fast-path}.tools.test.ts',
+    'test/sim/{engine/random,workloads/on-chip}.test.ts',
+    'test/sim/verify/{command,directed,explore,faults,litmus,stress}.test.ts',
+  ],
 };
 
 // The npm scripts build first, and give `--mode built`. Plain `vitest` reads the sources, which may be newer.
@@ -79,7 +84,7 @@ export default defineConfig(({ mode }) => {
           ['test/**/*.test.ts'],
           [filesOf('tools'), filesOf('system'), ...SLOW.tools, ...SLOW.system],
         ),
-        project('tools', [filesOf('tools'), ...SLOW.tools]),
+        project('tools', [filesOf('tools'), ...SLOW.tools], SLOW.system),
         project('system', [filesOf('system'), ...SLOW.system]),
       ],
       maxWorkers: availableParallelism(),
