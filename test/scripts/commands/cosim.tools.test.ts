@@ -20,6 +20,13 @@ describe('swel cosim', () => {
     },
   );
 
+  test('finds no mismatch on a mix that restarts a program', () => {
+    const programs = [1, 20].map((size) => ({ source: 'private', params: { size, words: 16 } }));
+    const mix = scratchFile(JSON.stringify({ programs }), 'mix.json');
+    const [run] = json('cosim', mix, '--protocol', 'swel', ...TINY_FLAGS).runs;
+    expect(run).toMatchObject({ workload: 'mix.json', partial: false, mismatches: 0 });
+  });
+
   test('still compares the cycles so far after Ctrl-C', async () => {
     const endless = scratchFile(
       `import { writeSync } from 'node:fs';
