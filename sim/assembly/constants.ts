@@ -16,4 +16,4 @@ export { FloatOp, SINGLE_PRECISION } from '../riscv/cpu/float-decode.js';
 export { Flag, Rounding } from '../riscv/cpu/float-format.js';
 export { ATOMIC_DOUBLE, Csr, Op } from '../riscv/cpu/instruction.js';
 export { MAX_BATCH_INSTRUCTIONS, Stop, STOP_BITS } from '../riscv/cpu/stop.js';
-export { TLB_HASH, TLB_INDEX_BITS, TlbLayout } from '../riscv/cpu/tlb.js';
+export { FETCH_TLB_ENTRIES, TLB_HASH, TLB_INDEX_BITS, TlbLayout } from '../riscv/cpu/tlb.js';

@@ -2,6 +2,7 @@
 import { Stop, STOP_BITS } from '../constants';
 import { Hart } from './hart';
 import { allocate } from './host';
+import { CodePage, findCodePage } from './tlb';
 
 const ENTRIES = 1 << 15;
 
@@ -51,4 +52,17 @@ export function runBlocks(cache: BlockCache, hart: Hart, budget: i32): i32 {
     if (stopOf(outcome) != Stop.Fetch) break;
   }
   return retired;
+}
+
+/** Like `runBlocks`, for a hart with paging. */
+export function runPagedBlocks(hart: Hart, budget: i32): i32 {
+  let retired = 0;
+  while (true) {
+    const page = findCodePage(hart.fetchTlb, hart.pc);
+    const block = page == 0 ? 0 : changetype<BlockCache>(changetype<CodePage>(page).blocks).find(hart.pc);
+    if (block == 0) return retired;
+    const outcome = call_indirect<i32>(block, hart, budget - retired);
+    retired += outcome >> STOP_BITS;
+    if (stopOf(outcome) != Stop.Fetch) return retired;
+  }
 }

@@ -4,7 +4,7 @@ import { ATOMIC_DOUBLE, FULL_LENGTH, MemoryOp, Op, PAGE_BYTES, StepKind, WORD_BY
 import { Step } from '../harness/step';
 import { Hart } from './hart';
 import { permits } from './host';
-import { Tlb } from './tlb';
+import { pageOf, Tlb } from './tlb';
 
 @unmanaged
 export class DataAccess {
@@ -14,6 +14,9 @@ export class DataAccess {
   private sizeBytes: u32;
   /** What the first of two steps has loaded. */
   private firstPart: u64;
+  private secondPage: i32;
+  /** Its steps have physical addresses. */
+  paged: bool;
   /** A step has been made, and `complete` must have its answer. */
   inFlight: bool;
 
@@ -24,7 +27,7 @@ export class DataAccess {
     const op = hart.slot & (FULL_LENGTH - 1);
     step.op = select(MemoryOp.Store, MemoryOp.Load, op >> 2 == Op.Sb >> 2);
     step.sizeBytes = 1 << (op & 3);
-    step.page = hart.address / PAGE_BYTES;
+    step.page = pageOf(hart.address);
     step.offset = u32(hart.addressLow) % PAGE_BYTES;
     if (op == Op.Atomic) {
       step.op = hart.immediate & ~ATOMIC_DOUBLE;
@@ -33,6 +36,7 @@ export class DataAccess {
     this.sizeBytes = step.sizeBytes;
     if (!this.permits(step.page, step)) return false;
     if ((step.offset & (step.sizeBytes - 1)) != 0 && (op == Op.Atomic || !this.split(step))) return false;
+    if (this.paged) step.page = this.tlb.physicalPageOf(step.page);
 
     step.kind = StepKind.Access;
     step.instructions = 1;
@@ -64,6 +68,7 @@ export class DataAccess {
   /** Cuts a misaligned step off at the end of its word. False if the rest lies in a page that is not permitted. */
   private split(step: Step): bool {
     if (step.offset + step.sizeBytes > u32(PAGE_BYTES) && !this.permits(step.page + 1, step)) return false;
+    this.secondPage = this.paged ? this.tlb.physicalPageOf(step.page + 1) : i32(step.page + 1);
     step.sizeBytes = min(step.sizeBytes, u32(WORD_BYTES) - (step.offset % WORD_BYTES));
     return true;
   }
@@ -75,13 +80,14 @@ export class DataAccess {
     step.value >>= 8 * done;
     step.sizeBytes = this.sizeBytes - done;
     step.offset = (step.offset + done) % PAGE_BYTES;
-    if (step.offset == 0) step.page++;
+    if (step.offset == 0) step.page = this.secondPage;
     return false;
   }
 
   /** Without a reservation, a store-conditional fails in one cycle of no access. */
   private failUnlessReserved(step: Step): void {
-    if (step.page == this.hart.reservedPage && step.offset == this.hart.reservedOffset) return;
+    const page = this.hart.reservedPage;
+    if (page != -1 && step.page == page && step.offset == this.hart.reservedOffset) return;
     step.kind = StepKind.Compute;
     step.cycles = 1;
     this.retire(step, 1);

@@ -17,6 +17,9 @@ export class Hart {
   reservedPage: i32;
   reservedOffset: i32;
   retired: i64;
+  /** With paging: the Tlb and the table of CodePages for its present privilege. */
+  tlb: usize;
+  fetchTlb: usize;
 
   get address(): u64 {
     return load<u64>(changetype<usize>(this), offsetof<Hart>('addressLow'));

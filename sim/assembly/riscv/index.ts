@@ -1,5 +1,5 @@
 // What sim/riscv/cpu/processor.ts and the translated blocks call.
-export { findBlock, newCache, putBlock, runBlocks } from './blocks';
+export { findBlock, newCache, putBlock, runBlocks, runPagedBlocks } from './blocks';
 export { accessAtOnce } from './data-access';
 export * from './float-rounded';
 export * from './float-unrounded';

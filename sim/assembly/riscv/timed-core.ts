@@ -1,5 +1,6 @@
 // Turns the thread that a core runs into steps for the chip: one instruction a cycle, stalling on memory. Which thread
-// that is, and what a trap or a fault does, is for sim/riscv/core-kernel.ts to say.
+// that is, and what a trap or a fault does, is for sim/riscv/core-kernel.ts to say, or under a real kernel for
+// sim/riscv/kernel/timed.ts.
 import {
   LINE_BYTES,
   MAX_BATCH_INSTRUCTIONS,
@@ -14,6 +15,7 @@ import { Step } from '../harness/step';
 import { BlockCache, stopOf } from './blocks';
 import { DataAccess } from './data-access';
 import { interpretLine, isExecutable } from './host';
+import { CodePage, findCodePage, pageOf } from './tlb';
 
 /** `fence.tso` names reads and writes on both sides, but leaves out stores before loads, as `fence r,rw` does. */
 const FENCE_TSO = 0x833;
@@ -29,7 +31,9 @@ export class TimedCore extends DataAccess {
   /** The instruction that needed the last line fetched. */
   fetchedFor: i64;
   index: i32;
+  /** Those for `line`. Only with paging may `otherLine` have others. */
   blocks: BlockCache;
+  private otherBlocks: BlockCache;
   /** Why the thread stopped. It is acted on once the instructions before it have had their cycles. */
   stop: i32;
   buffersStores: bool;
@@ -57,6 +61,7 @@ export class TimedCore extends DataAccess {
         if (line != this.otherLine) break;
         this.otherLine = this.line;
         this.line = line;
+        if (this.paged) this.useBlocks(this.otherBlocks);
       }
       const block = this.blocks.find(hart.pc);
       let outcome =
@@ -91,16 +96,28 @@ export class TimedCore extends DataAccess {
 
   private fetch(step: Step): bool {
     const pc = this.hart.pc;
+    step.page = pageOf(pc);
+    if (this.paged) {
+      const entry = findCodePage(this.hart.fetchTlb, pc);
+      if (entry == 0) return false;
+      this.useBlocks(changetype<BlockCache>(changetype<CodePage>(entry).blocks));
+      step.page = changetype<CodePage>(entry).physicalPage;
+    }
     // A block proves that there is code to run.
-    if (this.blocks.find(pc) == 0 && !isExecutable(f64(pc))) return false;
+    else if (this.blocks.find(pc) == 0 && !isExecutable(f64(pc))) return false;
     this.otherLine = this.line;
     this.line = pc & -LINE_BYTES;
     this.fetchedFor = pc;
     step.kind = StepKind.Fetch;
     step.cycles = step.instructions = 0;
-    step.page = u64(pc) / PAGE_BYTES;
     step.offset = u32(this.line) % PAGE_BYTES;
     return true;
+  }
+
+  @inline
+  private useBlocks(blocks: BlockCache): void {
+    this.otherBlocks = this.blocks;
+    this.blocks = blocks;
   }
 
   private fence(step: Step): void {

@@ -36,6 +36,7 @@ export interface RiscvExports
   findBlock(cache: number, pc: number): number;
   putBlock(cache: number, pc: number, block: number): void;
   runBlocks(cache: number, hart: number, budget: number): number;
+  runPagedBlocks(hart: number, budget: number): number;
 }
 
 export const RISCV = new Assembly<RiscvExports>('riscv');
@@ -52,13 +53,17 @@ export const HartRecord = RISCV.record('Hart', [
   'reservedPage',
   'reservedOffset',
   'retired',
+  'tlb',
+  'fetchTlb',
 ]);
 
 export const TimedCoreRecord = RISCV.record(
   'TimedCore',
   ['quietUntil', 'index', 'hart', 'blocks', 'tlb', 'stop', 'line', 'otherLine', 'fetchedFor'],
-  ['inFlight', 'buffersStores', 'unfenced'],
+  ['inFlight', 'buffersStores', 'unfenced', 'paged'],
 );
+
+export const CodePageRecord = RISCV.record('CodePage', ['page', 'physicalPage', 'blocks']);
 
 export const DataAccessRecord = RISCV.record('DataAccess', ['hart', 'tlb']);
 

@@ -48,6 +48,15 @@ export class Hart extends HartRecord {
     this.fields[PC + 1] = Math.floor(address / TWO_TO_32);
   }
 
+  /** The halves of the program counter, which are exact even if it is wild. */
+  get pcLow(): number {
+    return this.fields[PC];
+  }
+
+  get pcHigh(): number {
+    return this.fields[PC + 1];
+  }
+
   /** Call once nothing uses it any more. */
   free(): void {
     this.processor.arena.free(this.address, offsetOfRegister(REGISTER_COUNT));

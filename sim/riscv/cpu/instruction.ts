@@ -113,4 +113,7 @@ export function field(bits: number, high: number, low: number): number {
   return (bits >>> low) & ((1 << (high - low + 1)) - 1);
 }
 
+export const usesFloatUnit = ({ op, rd, rs2 }: Instruction): boolean =>
+  op === Op.Float || op === Op.FloatCsr || [rd, rs2].some((each) => each >= FLOAT_BASE && each < DISCARD);
+
 export const isStore = (op: Op): boolean => op >= Op.Sb && op <= Op.Sd;

@@ -15,8 +15,11 @@ import { helper } from './helpers.js';
 
 export interface Target {
   readonly code: DecodeCache;
-  /** Without one the block is for the chip: it ends with its line, and stops at a data access. */
-  readonly tlb: Tlb | undefined;
+  /**
+   * Without one the block is for the chip: it ends with its line, and stops at a data access. With paging each hart has
+   * its own, and a block ends with its page, since the next may be mapped otherwise.
+   */
+  readonly tlb: Tlb | 'paged' | undefined;
   readonly stopsAtFences: boolean;
 }
 
@@ -47,7 +50,10 @@ function canTranslate(instruction: Instruction, { tlb, stopsAtFences }: Target):
 
 function instructionsFrom(start: number, target: Target): Instruction[] {
   const { code, tlb } = target;
-  const end = tlb ? start + BLOCK_BYTES : start - (start & (LINE_BYTES - 1)) + LINE_BYTES;
+  const endOf = (bytes: number) => start - (start & (bytes - 1)) + bytes;
+  const end = tlb
+    ? Math.min(start + BLOCK_BYTES, tlb === 'paged' ? endOf(PAGE_BYTES) : Infinity)
+    : endOf(LINE_BYTES);
   const instructions: Instruction[] = [];
   for (let pc = start; pc < end && code.holds(pc) && !code.isBreakpoint(pc); pc += code.lengthAt(pc)) {
     const instruction = code.instructionAt(pc);
@@ -148,27 +154,26 @@ class Block {
       });
   }
 
-  private access({ op, rd, rs2 }: Instruction, tlb: Tlb): void {
+  private access({ op, rd, rs2 }: Instruction, tlb: Tlb | 'paged'): void {
     const { wasm, address, entry } = this;
     const bytes = 1 << (op & 3);
     wasm.get(address).with(I64, 'shr', PAGE_BITS).convert(I64, I32).with(I32, 'mul', TLB_HASH);
-    wasm
-      .with(I32, 'shr', 32 - TLB_INDEX_BITS)
-      .with(I32, 'shl', 2)
-      .tee(entry);
-    wasm.loadBytes(4, 'signed', tlb.address + (isStore(op) ? TlbLayout.writable : TlbLayout.readable));
+    wasm.with(I32, 'shr', 32 - TLB_INDEX_BITS).with(I32, 'shl', 2);
+    if (tlb === 'paged') wasm.get(HART).load(I32, FIELD.tlb).op(I32, 'add');
+    const table = tlb === 'paged' ? 0 : tlb.address;
+    wasm.tee(entry).loadBytes(4, 'signed', table + (isStore(op) ? TlbLayout.writable : TlbLayout.readable));
     // The last byte's page is compared, so an access that straddles two pages misses.
     wasm
       .get(address)
       .with(I64, 'add', bytes - 1)
-      .with(I64, 'shr', PAGE_BITS);
+      .with(I64, 'sra', PAGE_BITS);
     wasm.op(I64, 'ne').if(() => this.stop(Stop.Trap));
     const inArena = () =>
       wasm
         .get(address)
         .convert(I64, I32)
         .get(entry)
-        .load(I32, tlb.address + TlbLayout.distances)
+        .load(I32, table + TlbLayout.distances)
         .op(I32, 'add');
     if (isStore(op)) {
       inArena();

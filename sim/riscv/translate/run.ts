@@ -9,6 +9,10 @@ import type { Translations } from './translations.js';
 /** The interpreter hands back at a jump backwards, or this far on. So blocks start where loops and functions do. */
 const STRETCH_BYTES = 128;
 
+/** The window for an interpreter that starts at `pc`. */
+export const stretchAt = (pc: number): number =>
+  Math.min(STRETCH_BYTES, PAGE_BYTES - (pc & (PAGE_BYTES - 1)));
+
 /** Like `interpret` with no window, but with blocks wherever there are any. */
 export function runTranslated(
   hart: Hart,
@@ -23,14 +27,7 @@ export function runTranslated(
     retired += hart.processor.native.runBlocks(blocks.cache, hart.address, budget - retired);
     const { pc } = hart;
     if (blocks.visit(pc)) continue;
-    stop = interpret(
-      hart,
-      code,
-      tlb,
-      budget - retired,
-      pc,
-      Math.min(STRETCH_BYTES, PAGE_BYTES - (pc & (PAGE_BYTES - 1))),
-    );
+    stop = interpret(hart, code, tlb, budget - retired, pc, stretchAt(pc));
     retired += hart.justRetired;
   }
   hart.justRetired = retired;
