@@ -29,7 +29,7 @@ export default defineConfig(
     'sim imports only hw; cosimulation and the cache may import gen.',
   ),
   layer(
-    ['sim/cosim/**', 'sim/harness/chip-cache.ts'],
+    ['sim/cosim/**', 'sim/harness/chip-cache.ts', 'sim/riscv/kernel/init.ts'],
     folders('scripts|tools|test'),
     'This imports only hw, gen and sim.',
   ),

@@ -10,6 +10,7 @@ import { VERSION } from './cli/version.js';
 const COMMANDS: Record<string, () => Promise<{ register(program: Command): void }>> = {
   run: () => import('./commands/run/command.js'),
   workloads: () => import('./commands/workloads.js'),
+  kernel: () => import('./commands/kernel/command.js'),
   network: () => import('./commands/network.js'),
   verilog: () => import('./commands/verilog/command.js'),
   cosim: () => import('./commands/cosim/command.js'),

@@ -7,6 +7,7 @@ import { findCompiler, findVerilator } from '../../sim/cosim/verilator.js';
 import { addExample } from '../cli/flags.js';
 import { checkOutputFile, print, STANDARD_OUTPUT, writeJson } from '../cli/output.js';
 import { formatTable } from '../cli/table.js';
+import { checkTools, DEBIAN_SOURCE } from './kernel/build.js';
 
 /** Returns a finder that gives the first line of the command's version text. */
 const onPath = (command: string, flag: string, remedy: string) => () => {
@@ -32,6 +33,7 @@ const TOOLS: readonly (readonly [name: string, purpose: string, find: () => stri
       'Debian: apt-get install gcc-riscv64-linux-gnu g++-riscv64-linux-gnu',
     ),
   ],
+  ['Linux source', 'swel kernel', () => checkTools(DEBIAN_SOURCE) && DEBIAN_SOURCE],
   [
     'Slurm',
     'a study as a job array',

@@ -13,7 +13,9 @@ import { shellCommand } from '../cli/shell.js';
 import { checkProtocolName } from '../protocols/bundle.js';
 
 const ROOT = fileURLToPath(new URL('.', import.meta.resolve('swel/package.json')));
-const EXAMPLES = readdirSync(join(ROOT, 'examples'));
+const EXAMPLES = readdirSync(join(ROOT, 'examples')).filter((name) =>
+  existsSync(join(ROOT, 'examples', name, 'index.ts')),
+);
 const SOURCES = [...PROTOCOL_NAMES, ...EXAMPLES];
 
 const filesIn = (folder: string) =>

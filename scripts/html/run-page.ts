@@ -4,8 +4,8 @@ import type { StoryRun } from '../../sim/story/story.js';
 import { formatList, formatNumber, formatPercent } from '../cli/table.js';
 import { caveatsOn } from '../text/mix.js';
 import { storyText } from '../text/story.js';
-import { figureRows } from '../text/run.js';
-import { causesOf, differences, timeRows } from '../text/time.js';
+import { figureRows, sharingRows } from '../text/run.js';
+import { causesOf, differences, KERNEL_TIME, kernelTimeRows, timeRows } from '../text/time.js';
 import { barFigure, shareFigure } from './bars.js';
 import { grid, gridOf, list, markup, paragraph, section, table, type Content } from './html.js';
 import { MEASURES, SHARING_PARTS, sharingAmounts, SPINNING_NOTE } from './measures.js';
@@ -49,12 +49,13 @@ function timeSection(runs: readonly StoryRun[]): Content {
     grid(timeFigure(runs)),
     timelineFigure(runs),
     table(['cycles per core', 'meaning', ...runs.map(labelOf)], rows, 2),
+    runs[0].kernel !== undefined && table([KERNEL_TIME, ...runs.map(labelOf)], kernelTimeRows(runs)),
   );
 }
 
 /** `failures` are of the protocols that have no run. */
 export function runPage(runs: readonly StoryRun[], failures: readonly string[]): string {
-  const [{ workload, config, seed, sharing }] = runs;
+  const [{ workload, config, seed }] = runs;
   const series = runs.map(({ protocol }) => protocolSeries(protocol));
   const bars = SIDE_BY_SIDE.map((id) =>
     barFigure({ id, ...MEASURES[id], series, groups: [{ name: '', values: runs.map(MEASURES[id].of) }] }),
@@ -65,10 +66,7 @@ export function runPage(runs: readonly StoryRun[], failures: readonly string[]):
     caption: `How each line was used over the whole ${labelOf(runs[0])} run.`,
     unit: 'share',
     parts: SHARING_PARTS,
-    rows: [
-      { name: 'by line', amounts: sharingAmounts(sharing.locations) },
-      { name: 'by reference', amounts: sharingAmounts(sharing.references) },
-    ],
+    rows: sharingRows(runs[0]).map(([name, counts]) => ({ name, amounts: sharingAmounts(counts) })),
   });
   const banishing = runs.filter(({ banishedLines }) => banishedLines.length > 0);
   const stories = runs.flatMap(({ protocol, story }) =>

@@ -6,6 +6,8 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { init, parse } from 'es-module-lexer';
 import { contentKey } from '../../gen/cache-folder.js';
 import { InputError } from '../../hw/errors.js';
+import { symbolsPathFor } from '../../sim/riscv/kernel/image.js';
+import { initPathFor } from '../../sim/riscv/kernel/init.js';
 import { reading } from '../../sim/text/bytes.js';
 import { workloadKind } from '../../sim/workloads/open.js';
 import { librariesOf } from './libraries.js';
@@ -84,6 +86,20 @@ function moduleFiles(path: string): string[] {
   return [...files];
 }
 
+function kernelFilesOf({ kernel, initrd }: StudyWorkload['spec']): (readonly [string, string])[] {
+  if (kernel === undefined) return [];
+  const symbols = symbolsPathFor(kernel);
+  const files = {
+    kernel,
+    initrd,
+    init: initPathFor(kernel),
+    symbols: existsSync(symbols) ? symbols : undefined,
+  };
+  return Object.entries(files).flatMap(([label, path]) =>
+    path === undefined ? [] : [[label, path] as const],
+  );
+}
+
 /** Each file that the workload reads, with a label that stays the same wherever the study lies. */
 function inputsOf({ spec, stdin, files, programs }: StudyWorkload): (readonly [string, string])[] {
   if (programs)
@@ -100,6 +116,7 @@ function inputsOf({ spec, stdin, files, programs }: StudyWorkload): (readonly [s
     ...under('stdin', stdin ?? '', stdin ? [stdin] : []),
     ...Object.entries(files).flatMap(([name, path]) => under(`files/${name}`, path, filesAt(path))),
     ...(kind === 'program' ? librariesOf(spec) : []).map(([name, path]) => [`sysroot${name}`, path] as const),
+    ...kernelFilesOf(spec),
   ];
 }
 

@@ -57,6 +57,7 @@ const LATER_FIGURES: Readonly<Record<string, Figure>> = {
   weightedSpeedupOverMesi: (run) => run.weightedSpeedupOverMesi,
   harmonicSpeedup: (run) => run.harmonicSpeedup,
   fairness: (run) => run.fairness,
+  kernelInstructions: (run) => run.kernelInstructions,
 };
 
 /** Every figure that has a column, but for the causes. */

@@ -3,14 +3,10 @@ import { readdirSync } from 'node:fs';
 import { InputError } from '../../hw/errors.js';
 import { toHostPath } from '../../sim/riscv/host/paths.js';
 import { Folder, RegularFile } from '../../sim/riscv/linux/files/nodes.js';
-import { Sysroot } from '../../sim/riscv/linux/files/sysroot.js';
+import { LIBRARY_FOLDERS, Sysroot } from '../../sim/riscv/linux/files/sysroot.js';
 import { prepare } from '../../sim/riscv/prepare.js';
 import { reading } from '../../sim/text/bytes.js';
 import type { StudyWorkload } from './study.js';
-
-const FOLDERS = ['/lib', '/lib64', '/usr/lib', '/usr/lib64', '/usr/local/lib'].flatMap((folder) =>
-  ['', '/riscv64-linux-gnu', '/lp64d'].map((inner) => folder + inner),
-);
 
 function sysrootOf({ source, sysroot }: StudyWorkload['spec']): string | undefined {
   try {
@@ -31,7 +27,7 @@ export function librariesOf(spec: StudyWorkload['spec']): (readonly [string, str
     const node = sysroot.find(path)?.node;
     return node instanceof kind && node.origin ? toHostPath(node.origin.path).toString() : undefined;
   };
-  const libraries = FOLDERS.flatMap((folder) => {
+  const libraries = LIBRARY_FOLDERS.flatMap((folder) => {
     const path = onHost(folder, Folder);
     const names = path === undefined ? [] : reading(path, () => readdirSync(path));
     return names.filter((name) => /\.so(\.|$)/.test(name)).map((name) => `${folder}/${name}`);

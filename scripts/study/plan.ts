@@ -63,10 +63,12 @@ function chipOf(point: Point, choosesCores: boolean): object {
   }
 }
 
-/** A program can see its own path, which moves its stack. */
+/** A program can see its own path, which moves its stack. It cannot see those of a kernel's files. */
 const portableSpec = ({ spec }: StudyWorkload) => ({
   ...spec,
   source: workloadKind(spec.source) === 'program' ? spec.source : basename(spec.source),
+  kernel: spec.kernel && 'kernel',
+  initrd: spec.initrd && 'initrd',
 });
 
 function identify(workload: StudyWorkload) {

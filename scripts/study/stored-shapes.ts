@@ -46,7 +46,7 @@ const LATER_RUN: Shape = {
   ...FIRST_RUN,
   ...LATER_KEYS,
   'dram?': numbers('gigabytesPerSecond utilisation'),
-  ...numbers('migrations? weightedSpeedup? harmonicSpeedup? fairness?'),
+  ...numbers('migrations? kernelInstructions? weightedSpeedup? harmonicSpeedup? fairness?'),
   'programs?': [
     { name: 'text', ...numbers('firstCore cores cycles instructions misses restarts aloneCycles?') },
   ],

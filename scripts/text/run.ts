@@ -9,7 +9,7 @@ import { formatNumber, formatPercent, formatTable, MAX_COLUMNS, plainText } from
 import { caveatsOn, meanProgramSpeedup, programFigures, programRows, restartsOf } from './mix.js';
 import { PROFILE_LISTS, profileLines, sharingText, stallCells } from './profile.js';
 import { storyText } from './story.js';
-import { differences, timeRows } from './time.js';
+import { differences, KERNEL_TIME, kernelTimeRows, timeRows } from './time.js';
 
 const LINES_SHOWN = 3;
 const PROFILE_LINES_SHOWN = 8;
@@ -34,6 +34,7 @@ const ROWS: readonly (readonly [string, (run: RunResult) => string | undefined])
   ['restarts', (run) => ifAny(restartsOf(run))],
   ['regions timed', (run) => ifKnown(run.regions?.length, 0)],
   ['instructions', (run) => formatNumber(run.instructions)],
+  ['  in the kernel', (run) => ifKnown(run.kernelInstructions, 0)],
   [
     '  spinning',
     (run) =>
@@ -89,17 +90,39 @@ function ifBus(run: RunResult, text: string): string | undefined {
   return 'Broadcast' in run.coherenceOperations.byKind ? text : undefined;
 }
 
-function sharingTable({ protocol, sharing }: RunResult): string {
+/** Under a kernel, its own pages and those of the processes are also shown apart. */
+export function sharingRows({
+  sharing,
+  kernel,
+}: Pick<RunResult, 'sharing' | 'kernel'>): [string, SharingCounts][] {
+  return (['locations', 'references'] as const).flatMap((unit): [string, SharingCounts][] => {
+    const [label, all, its] = [
+      unit === 'locations' ? 'by line' : 'by reference',
+      sharing[unit],
+      kernel?.sharing[unit],
+    ];
+    if (!its) return [[label, all]];
+    const user = {
+      private: all.private - its.private,
+      sharedReadOnly: all.sharedReadOnly - its.sharedReadOnly,
+      sharedWritten: all.sharedWritten - its.sharedWritten,
+    };
+    return [
+      [label, all],
+      [`${label}, user`, user],
+      [`${label}, kernel`, its],
+    ];
+  });
+}
+
+function sharingTable({ protocol, sharing, kernel }: RunResult): string {
   const shares = (counts: SharingCounts) => {
     const parts = [counts.private, counts.sharedReadOnly, counts.sharedWritten];
     return parts.map((part) => formatPercent(part / (parts[0] + parts[1] + parts[2] || 1)));
   };
   return formatTable(
     [`sharing (${protocol} run)`, 'private', 'shared, read-only', 'shared and written'],
-    [
-      ['by line', ...shares(sharing.locations)],
-      ['by reference', ...shares(sharing.references)],
-    ],
+    [...sharingRows({ sharing, kernel }).map(([label, counts]) => [label, ...shares(counts)])],
   );
 }
 
@@ -162,6 +185,7 @@ export function summarise(runs: readonly StoryRun[]): string {
       ),
     ),
     formatTable(['cycles per core', ...protocols], timeRows(runs)),
+    runs[0].kernel && formatTable([KERNEL_TIME, ...protocols], kernelTimeRows(runs)),
     ...profileTables(runs),
     sharingTable(runs[0]),
     ...banishedTable(runs),

@@ -42,6 +42,31 @@ export const timeRows = (runs: readonly RunResult[]): string[][] =>
     }),
   ]);
 
+export const KERNEL_TIME = 'of those, in the kernel';
+
+/** For runs under a kernel: how much of each cause is the kernel's. Only the kernel sleeps, so that is left out. */
+export function kernelTimeRows(runs: readonly RunResult[]): string[][] {
+  const causes = causesOf(runs).filter(({ name }) => name !== 'asleep');
+  const row = (label: string, names: readonly string[]) => [
+    label,
+    ...runs.map(({ time, kernel, config }) => {
+      const [part, all] = [kernel?.time, time].map((each) =>
+        names.reduce((sum, name) => sum + (each?.[name] ?? 0), 0),
+      );
+      return all > 0
+        ? `${formatNumber(part / config.cores)} ${`(${formatPercent(part / all, 0)})`.padStart(6)}`
+        : '-';
+    }),
+  ];
+  return [
+    ...causes.map(({ name, label }) => row(label, [name])),
+    row(
+      'all but asleep',
+      causes.map(({ name }) => name),
+    ),
+  ];
+}
+
 function differenceFrom(baseline: RunResult, run: RunResult): string {
   const [name, baselineName] = [run, baseline].map(({ protocol }) => protocolLabel(protocol));
   const gap = run.cycles - baseline.cycles;

@@ -2,6 +2,7 @@
 import { MemoryOp, PAGE_BYTES } from '../../hw/cache/operations.js';
 import type { Arena } from '../wasm/arena.js';
 import { CoreRecord, RequestRecord, type HarnessExports } from './assembly.js';
+import { KernelShare } from './kernel-share.js';
 import { NEVER, Step, type InstructionStream } from './workload.js';
 
 export type StepPlace = Readonly<Record<'op' | 'page' | 'offset' | 'sizeBytes', number>>;
@@ -83,6 +84,7 @@ export class Core extends CoreRecord {
   /** The cores' loop sets this. */
   source!: InstructionStream;
   private readonly streamStep = new Step();
+  private readonly kernel = new KernelShare();
 
   constructor(
     private readonly arena: Arena,
@@ -115,16 +117,33 @@ export class Core extends CoreRecord {
     this.instructions = this.migrations = 0;
     this.cycles.fill(0);
     this.chargedUntil = now;
+    this.kernel.set([], []);
+  }
+
+  setMode(inKernel: boolean, now: number): void {
+    this.kernel.setMode(inKernel, this.totalsAt(now));
+  }
+
+  /** Its instructions in a kernel, and then its cycles there by cause. */
+  kernelTotalsAt(now: number): number[] {
+    return this.kernel.of(this.totalsAt(now));
   }
 
   /** Returns what forgets all that comes between `now` and its call. */
   pause(now: number): (then: number) => void {
-    const { instructions, migrations } = this;
-    const cycles = this.cycles.slice();
-    cycles[this.cause] += now - this.chargedUntil;
+    const { migrations } = this;
+    const [totals, inKernel] = [this.totalsAt(now), this.kernelTotalsAt(now)];
+    const [instructions, ...cycles] = totals;
     return (then) => {
       Object.assign(this, { instructions, migrations, chargedUntil: then });
       this.cycles.set(cycles);
+      this.kernel.set(inKernel, totals);
     };
+  }
+
+  private totalsAt(now: number): number[] {
+    const totals = [this.instructions, ...this.cycles];
+    totals[1 + this.cause] += now - this.chargedUntil;
+    return totals;
   }
 }

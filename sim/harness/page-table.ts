@@ -185,6 +185,13 @@ export class PageTable {
     return profile;
   }
 
+  /** Of those pages that pass a test, and have not been discarded. */
+  sharingProfileOf(test: (page: number) => boolean): SharingProfile {
+    const profile = new SharingProfile();
+    for (const frame of this.byNumber.values()) if (test(frame.virtualPage)) profile.add(frame.uses());
+    return profile;
+  }
+
   private allocate(virtualPage: number, core: number): Frame {
     // Interleaved, a frame's number says nothing of banks, and one pool serves all.
     const pool = this.config.placement === 'interleaved' ? 0 : this.nearestWithRoom(core);

@@ -15,7 +15,7 @@ const LONG_SPIN_INSTRUCTIONS = 1000;
 
 /** The part of a RunContext that its partition supplies. */
 export type Facilities = Required<
-  Pick<RunContext, 'cores' | 'memory' | 'bufferedStores' | 'wake' | 'discardPages' | 'migrated'>
+  Pick<RunContext, 'cores' | 'memory' | 'bufferedStores' | 'wake' | 'discardPages' | 'migrated' | 'setMode'>
 >;
 
 export class Partition {
@@ -46,6 +46,7 @@ export class Partition {
       wake: (core) => void (core < coreCount && machine.loop?.wake(firstCore + core, machine.now)),
       discardPages: (first, count) => machine.pages.discard(first, count, firstCore),
       migrated: (core) => void this.cores[core].migrations++,
+      setMode: (core, mode) => this.cores[core].setMode(mode === 'kernel', machine.now),
     };
   }
 

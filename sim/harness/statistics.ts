@@ -42,6 +42,9 @@ export interface Statistics extends BanishedStatistics, EnergyStatistics {
   cycles: number;
   instructions: number;
   spinInstructions?: number;
+  /** Under a kernel: its part of `instructions`, of `time` and of `sharing`. */
+  kernelInstructions?: number;
+  kernel?: Pick<Statistics, 'time' | 'sharing'>;
   migrations: number;
   regions?: { cycles: number; instructions: number }[];
   programs?: ProgramStatistics[];
@@ -212,6 +215,20 @@ function regionsOf({ pauses, cycles }: Machine, instructions: number): Statistic
   }));
 }
 
+function kernelStatistics({
+  execution,
+  cores,
+  causes,
+  pages,
+  now,
+}: Machine): Pick<Statistics, 'kernel' | 'kernelInstructions'> {
+  if (!execution.isKernelPage) return {};
+  const totals = cores.map((core) => core.kernelTotalsAt(now));
+  const [kernelInstructions, ...cycles] = totals[0].map((_, i) => sum(totals.map((each) => each[i])));
+  const { locations, references } = pages.sharingProfileOf((page) => execution.isKernelPage!(page));
+  return { kernelInstructions, kernel: { time: causes.named(cycles), sharing: { locations, references } } };
+}
+
 export function statisticsOf(machine: Machine): Statistics {
   const { protocol, cycles } = machine;
   const counters = new Counters(machine);
@@ -247,6 +264,7 @@ export function statisticsOf(machine: Machine): Statistics {
   const { locations, references } = machine.pages.sharingProfile();
   const optional = {
     spinInstructions: machine.timedRun.spinInstructions,
+    ...kernelStatistics(machine),
     regions: regionsOf(machine, instructions),
     programs: machine.execution.programs?.map((program) => program.statistics()),
     intervals: machine.intervals?.statistics(cycles),

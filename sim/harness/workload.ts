@@ -115,6 +115,8 @@ export interface RunContext extends MeasureOptions {
   resumeRegion?(): void;
   /** A thread has come to this core from another. */
   migrated?(core: number): void;
+  /** From its next step on, a core runs in this mode. At first it is `user`. Call it from that core's stream. */
+  setMode?(core: number, mode: 'user' | 'kernel'): void;
   /** For a mix: sets these cores apart for one of its programs. */
   partition?(firstCore: number, cores: number): Partition;
   /** Ends a core's Sleep. Does nothing if it is not asleep. */
@@ -157,6 +159,8 @@ export interface Execution {
   addressOf?(symbol: string): number | undefined;
   /** What these bytes of one line are part of, such as an array or a stack. */
   dataAt?(address: number, sizeBytes: number, core: number): string | undefined;
+  /** Present under a kernel, where the pages are physical ones: whether no process has this one. */
+  isKernelPage?(page: number): boolean;
   /** The function that a core waits in, for an instruction line or else for data. */
   functionOn?(core: number, fetching: boolean): string;
   /** Called when every core is done. Throws CheckFailure if the answer is wrong or the program failed. */

@@ -48,6 +48,9 @@ export const HeaderType = { Load: 1, Dynamic: 2, Interpreter: 3, Stack: 0x6474e5
 const SectionType = { Symbols: 2, DynamicSymbols: 11 };
 export const REBUILD = 'build it with riscv64-linux-gnu-gcc';
 
+export const isRiscv = (bytes: Buffer): boolean =>
+  isElf(bytes) && bytes.length >= 20 && bytes.readUInt16LE(18) === RISCV;
+
 export const endOf = (segment: Segment): number => segment.address + segment.sizeBytes;
 
 /** A 64-bit field. Beyond 2^53 it is rounded, and still fails every range check. */

@@ -1,4 +1,4 @@
-import { CheckFailure, InputError } from '../../hw/errors.js';
+import { CheckFailure } from '../../hw/errors.js';
 import type { Execution, RunContext } from '../harness/workload.js';
 import { type CoreKernel, coreKernelsOf } from './core-kernel.js';
 import { PAGE_COUNT } from './cpu/tlb.js';
@@ -6,10 +6,10 @@ import { hasInstruction } from './elf.js';
 import type { FileChange } from './host/file-changes.js';
 import type { Output } from './host/output.js';
 import type { Launch } from './linux/process.js';
-import { checkBounds, checkFunctions, neverBegan } from './region/advice.js';
+import { checkBounds, checkFunctions, checkSkip, neverBegan } from './region/advice.js';
 import { type Bounds, boundsOf, type RegionOptions } from './region/options.js';
 import { scoutFor } from './region/scout.js';
-import { beginsWithThread } from './region/tracker.js';
+import { beginsWithThread } from './region/state.js';
 import { hex, nameOf } from './symbols.js';
 import { Tracee } from './tracee.js';
 import { runUntimed } from './untimed.js';
@@ -44,8 +44,7 @@ class ProgramExecution implements Execution {
     private readonly output: Output,
     private readonly saveFiles: (changes: FileChange[]) => void,
   ) {
-    if (bounds.everyRegion && context.skipInstructions)
-      throw new InputError('--skip-instructions is for one region, and so excludes --every-region: give one');
+    checkSkip(bounds, context);
     this.tracee = this.start(bounds);
     try {
       this.skipped = this.reachWarmUp(this.reachRegion());

@@ -1,6 +1,7 @@
 // How a user may ask for a program to be run.
 import type { Print } from './host/output.js';
 import type { SharedHost } from './host/shared-host.js';
+import type { KernelOptions } from './kernel/options.js';
 import type { SchedulingOptions } from './linux/scheduling.js';
 import type { RegionOptions } from './region/options.js';
 
@@ -8,7 +9,7 @@ import type { RegionOptions } from './region/options.js';
 export const STACK_SIZE_RANGE = { min: 2 ** 16, max: 2 ** 30 } as const;
 
 /** All but `print` can be posted to a worker thread. */
-export interface ProgramOptions extends RegionOptions, SchedulingOptions {
+export interface ProgramOptions extends RegionOptions, SchedulingOptions, KernelOptions {
   /** The arguments after the program's name. */
   readonly args?: readonly string[];
   /** The whole environment, as NAME=VALUE. */

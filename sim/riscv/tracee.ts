@@ -5,7 +5,8 @@ import { type Launch, Process } from './linux/process.js';
 import type { Thread } from './linux/thread.js';
 import { DataNames } from './profile/data-names.js';
 import type { Bounds } from './region/options.js';
-import { type Foresight, RegionTracker } from './region/tracker.js';
+import type { Foresight } from './region/state.js';
+import { RegionTracker } from './region/tracker.js';
 import type { SymbolTable } from './symbols.js';
 
 /** A process, with what watches it from outside. */

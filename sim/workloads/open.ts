@@ -85,6 +85,8 @@ async function open(spec: WorkloadSpec): Promise<Workload> {
   if (builtIn) return builtIn;
   if (kind === 'mix') return (await import('./mix/open.js')).openMix(spec);
   if (kind === 'module') return openWorkloadModule(source, params);
+  if (kind === 'program' && spec.kernel !== undefined)
+    return (await import('../riscv/kernel/program.js')).openUnderKernel(source, spec.kernel, spec);
   if (kind === 'program') return (await import('../riscv/program.js')).openProgram(source, spec);
   return (await import('./traces/open.js')).openTrace(source, spec);
 }

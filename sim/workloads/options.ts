@@ -2,6 +2,7 @@
 import { formatSize, parseInRange, parseNumber, parseSize } from '../../hw/configure.js';
 import { InputError } from '../../hw/errors.js';
 import type { MeasureOptions } from '../harness/measure-options.js';
+import { DEFAULT_MEMORY_BYTES, MEMORY_RANGE } from '../riscv/kernel/options.js';
 import { SCHEDULERS, TIME_SLICE_CYCLES } from '../riscv/linux/scheduling.js';
 import { STACK_SIZE_RANGE, type ProgramOptions } from '../riscv/options.js';
 import { REGIONS } from '../riscv/region/options.js';
@@ -68,14 +69,15 @@ const countOf =
     throw new InputError(`${place} cannot be ${quote(text)}: give a whole number of ${unit}, from ${least}`);
   };
 
-function stackSize(text: string, place: string): number {
-  const { min, max } = STACK_SIZE_RANGE;
-  const bytes = parseSize(text.trim().toLowerCase());
-  if (Number.isInteger(bytes) && bytes >= min && bytes <= max) return bytes;
-  throw new InputError(
-    `${place} cannot be ${quote(text)}: give a size from ${formatSize(min)} to ${formatSize(max)}`,
-  );
-}
+const sizeWithin =
+  ({ min, max }: { min: number; max: number }): Parse =>
+  (text, place) => {
+    const bytes = parseSize(text.trim().toLowerCase());
+    if (Number.isInteger(bytes) && bytes >= min && bytes <= max) return bytes;
+    throw new InputError(
+      `${place} cannot be ${quote(text)}: give a size from ${formatSize(min)} to ${formatSize(max)}`,
+    );
+  };
 
 export const WORKLOAD_OPTIONS: readonly WorkloadOption[] = [
   {
@@ -175,7 +177,7 @@ export const WORKLOAD_OPTIONS: readonly WorkloadOption[] = [
     flag: 'region',
     field: 'region',
     kinds: ['program'],
-    meaning: `the timed part of a program: ${REGIONS.join(', ')} (threads)`,
+    meaning: `the timed part of a program: ${REGIONS.join(', ')} (threads; under a kernel, whole)`,
     value: 'choice',
     parse: oneOf(REGIONS),
   },
@@ -242,7 +244,46 @@ export const WORKLOAD_OPTIONS: readonly WorkloadOption[] = [
     kinds: ['program'],
     meaning: "the size of a program's main stack (8MiB)",
     value: 'size',
-    parse: stackSize,
+    parse: sizeWithin(STACK_SIZE_RANGE),
+  },
+  {
+    flag: 'kernel',
+    field: 'kernel',
+    kinds: ['program'],
+    meaning: 'run the program under this Linux kernel, which swel kernel builds',
+    value: 'image',
+    parse: someText,
+    isPath: true,
+  },
+  {
+    flag: 'initrd',
+    field: 'initrd',
+    kinds: ['program'],
+    meaning: "a cpio archive of more files for the kernel's file system",
+    value: 'file',
+    parse: someText,
+    isPath: true,
+  },
+  {
+    flag: 'append',
+    field: 'append',
+    kinds: ['program'],
+    meaning: "more for the kernel's command line",
+    value: 'text',
+  },
+  {
+    flag: 'memory',
+    field: 'memoryBytes',
+    kinds: ['program'],
+    meaning: `the memory that the kernel has (${formatSize(DEFAULT_MEMORY_BYTES)})`,
+    value: 'size',
+    parse: sizeWithin(MEMORY_RANGE),
+  },
+  {
+    flag: 'boot-log',
+    field: 'bootLog',
+    kinds: ['program'],
+    meaning: "show the kernel's messages on standard error",
   },
   {
     flag: 'restart',

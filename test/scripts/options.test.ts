@@ -83,6 +83,7 @@ describe('the library', () => {
         'workloads/options WorkloadSpec',
         'riscv/options ProgramOptions',
         'riscv/region/options RegionOptions',
+        'riscv/kernel/options KernelOptions',
         'riscv/linux/scheduling SchedulingOptions',
         'workloads/traces/options TraceOptions',
         'workloads/mix/options MixOptions',
@@ -100,7 +101,8 @@ describe('the library', () => {
 const VALUES = {
   param: 'size=1', 'warm-up': '2', profile: true, serial: true, 'trace-format': 'dinero', columns: '-,op,address',
   'address-base': '10', 'address-space': 'private', env: 'A=1', region: 'whole', 'region-begin': 'f', 'region-end': 'g',
-  sysroot: '/', 'stack-size': '1MiB', 'allow-folder': '/', 'skip-instructions': '1', 'max-instructions': '2', interval: '100',
+  sysroot: '/', 'stack-size': '1MiB', 'allow-folder': '/', kernel: '/Image', initrd: '/files.cpio', append: 'quiet', memory: '64MiB', 'boot-log': true,
+  'skip-instructions': '1', 'max-instructions': '2', interval: '100',
   'every-region': true, scheduler: 'pinned', 'time-slice': '5', 'migrate-every': '5', restart: 'false', 'weighted-speedup': true,
 };
 
@@ -265,6 +267,7 @@ describe('a command', () => {
     ],
     sweep: () => [[study('protocols = "mesi"\nperiod = [1, 2]'), ...reportOnly()], ['period']],
     paper: () => [[study('protocols = "all"'), '--quick', ...reportOnly()], ['protocols']],
+    'kernel/command': () => [['--out', scratchFolder(), '--option', '?'], []],
     network: () => [['--html', scratchFolder()], []],
     workloads: () => [[], []],
     doctor: () => [['--json', scratchFolder()], []],

@@ -1,5 +1,6 @@
 // Every command in docs/guides.
 import { readdirSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { startSlurm } from '../support/slurm.js';
 import { followGuide, readPage, stepsOf } from './guides.js';
@@ -36,6 +37,7 @@ const OWN_FILES = {
     files: { 'is.c': APP },
     before: 'riscv64-linux-gnu-gcc -O2 -static -pthread is.c -o is',
   }),
+  'kernel.md': () => ({ before: `ln -s '${fileURLToPath(new URL('../../examples', import.meta.url))}' .` }),
   'traces.md': () => ({ files: { 'logs/p0.trace': TRACE, 'logs/p1.trace': TRACE } }),
   'litmus.md': () => ({ files: { 'SB.litmus': LITMUS, 'tests/SB.litmus': LITMUS } }),
 };

@@ -130,6 +130,7 @@ export function register(program: Command): void {
     'swel run false-sharing --cores 2 --story 0x10000000 --html story.html',
     'swel run ./app --region parallel --warm-up all --profile --html why.html',
     'swel run ./app --env OMP_NUM_THREADS=16 -- -p16',
+    'swel run ./app --kernel linux/Image -- -p16',
     'swel run ./app --skip-instructions 1e9 --warm-up 1e6 --max-instructions 1e7 --csv phases.csv',
     'swel run mix.toml --weighted-speedup',
   );

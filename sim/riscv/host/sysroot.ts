@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 
-const COMPILERS = ['riscv64-linux-gnu-gcc', 'riscv64-unknown-linux-gnu-gcc', 'riscv64-linux-musl-gcc'];
+export const COMPILERS = ['riscv64-linux-gnu-gcc', 'riscv64-unknown-linux-gnu-gcc', 'riscv64-linux-musl-gcc'];
 /** A distribution's cross compiler may have no sysroot of its own, and its libraries can be installed without it. */
 const PACKAGED = ['/usr/riscv64-linux-gnu', '/usr/riscv64-linux-gnu/sys-root'];
 

@@ -101,7 +101,9 @@ export class Call {
 
   /** Tells the user what is missing, and returns ENOSYS. */
   unsupported(what: string): number {
-    this.process.context.warn(`the program used ${what}, which swel does not provide: it got ENOSYS`);
+    this.process.context.warn(
+      `the program used ${what}, which swel does not provide: it got ENOSYS, but --kernel runs a real Linux`,
+    );
     return -Errno.ENOSYS;
   }
 

@@ -1,5 +1,6 @@
 // What to tell a user whose region cannot be found.
 import { InputError } from '../../../hw/errors.js';
+import type { MeasureOptions } from '../../harness/measure-options.js';
 import { nearest } from '../../text/nearest.js';
 import { quote } from '../../text/quote.js';
 import type { Launch } from '../linux/process.js';
@@ -36,6 +37,11 @@ export function checkBounds({ argv, dynamic, executable }: Launch, bounds: Bound
     throw new InputError(
       `${argv[0]} has no markers: call swel_region_begin() from swel.h ${OTHER_MARKERS}, or leave out --region markers`,
     );
+}
+
+export function checkSkip({ everyRegion }: Bounds, { skipInstructions }: MeasureOptions): void {
+  if (everyRegion && skipInstructions)
+    throw new InputError('--skip-instructions is for one region, and so excludes --every-region: give one');
 }
 
 /** For a program that has ended before its region. */

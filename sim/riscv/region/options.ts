@@ -1,10 +1,10 @@
 // How a user may say which part of a program is timed.
 import { InputError } from '../../../hw/errors.js';
 
-export const REGIONS = ['threads', 'whole', 'markers', 'parallel'] as const;
+export const REGIONS = ['threads', 'whole', 'markers', 'parallel', 'boot'] as const;
 /**
  * The timed part of a program: from its first new thread on, all of it, what lies between its markers, or from its
- * first new thread to the last moment at which it has two.
+ * first new thread to the last moment at which it has two. Under a kernel, `boot` is all from reset on.
  */
 export type Region = (typeof REGIONS)[number];
 

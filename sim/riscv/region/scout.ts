@@ -8,7 +8,7 @@ import type { Launch } from '../linux/process.js';
 import { Tracee } from '../tracee.js';
 import { runUntimed } from '../untimed.js';
 import { type Bounds, boundsOf } from './options.js';
-import type { Foresight } from './tracker.js';
+import type { Foresight } from './state.js';
 
 function startScout(
   launch: Launch,

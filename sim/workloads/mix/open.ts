@@ -68,6 +68,10 @@ export async function openMix(mix: WorkloadSpec): Promise<Workload & MeasureOpti
       throw new InputError(
         'a serial replay waits for the whole chip, so it cannot be part of a mix: leave serial out',
       );
+    if (spec.kernel !== undefined)
+      throw new InputError(
+        'a mix cannot run under a kernel: give --kernel one program that starts the others',
+      );
     if (kind === 'program') {
       refuseStrayOptions(spec, kind);
       return { ...openProgram(spec.source, spec, surroundings.add(name, entry)), ...measureOptionsOf(spec) };

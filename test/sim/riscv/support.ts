@@ -43,8 +43,8 @@ function compileGo(source, name) {
 }
 
 /** Compiles a file of programs/, once for each test file. */
-export function compile(source, linking = ['-static']) {
-  const { name, ext } = parse(source);
+export function compile(source, linking = ['-static'], name = parse(source).name) {
+  const { ext } = parse(source);
   const flags = ['-O2', ...linking, '-pthread', `-I${INCLUDE}`, ...(name === 'openmp' ? ['-fopenmp'] : [])];
   if (!built.has(name)) {
     if (ext === '.go') compileGo(join(PROGRAMS, source), name);

@@ -7,6 +7,11 @@ import { type Place, Walk } from './walk.js';
 /** Where loaders look for libraries. No other part of a sysroot is shown, as it may be the host's own root. */
 export const LIBRARY_PATH = /^\/((usr\/(local\/)?)?lib(64)?(\/|$)|etc\/ld[.-])/;
 
+/** Where libraries usually are. */
+export const LIBRARY_FOLDERS = ['/lib', '/lib64', '/usr/lib', '/usr/lib64', '/usr/local/lib'].flatMap(
+  (folder) => ['', '/riscv64-linux-gnu', '/lp64d'].map((inner) => folder + inner),
+);
+
 /** The files of another machine, in a folder of this one. Its absolute links start from that folder. */
 export class Sysroot {
   private readonly tree: HostTree;
