@@ -66,15 +66,3 @@ export const TimedCoreRecord = RISCV.record(
 export const CodePageRecord = RISCV.record('CodePage', ['page', 'physicalPage', 'blocks']);
 
 export const DataAccessRecord = RISCV.record('DataAccess', ['hart', 'tlb']);
-
-export const StepRecord = RISCV.record('Step', [
-  'kind',
-  'op',
-  'page',
-  'offset',
-  'sizeBytes',
-  'instructions',
-  'cycles',
-  'value',
-  'loaded',
-]);

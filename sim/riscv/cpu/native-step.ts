@@ -1,11 +1,11 @@
 import type { MemoryOp } from '../../../hw/cache/operations.js';
+import { RequestRecord } from '../../harness/assembly.js';
 import type { Step, StepKind } from '../../harness/workload.js';
-import { StepRecord } from './assembly.js';
 
-const { value, loaded } = StepRecord.offsets;
+const { value, loaded } = RequestRecord.offsets;
 
-/** A step in the arena, for WebAssembly to make. */
-export class NativeStep extends StepRecord {
+/** A step in the arena, for WebAssembly to make. Both modules compile the one class Step, with which a Request starts. */
+export class NativeStep extends RequestRecord {
   copyTo(step: Step): void {
     step.kind = this.kind as StepKind;
     step.op = this.op as MemoryOp;
