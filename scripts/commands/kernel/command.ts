@@ -21,7 +21,7 @@ interface Flags {
 }
 
 /** In a build of Debian's source with no further options. */
-const USUAL_FILES = 570;
+const USUAL_FILES = 563;
 
 function settingOf(text: string): string {
   const [, name, value = 'y'] = /^(?:CONFIG_)?(\w+)(?:=([ -~]+))?$/.exec(text) ?? [];

@@ -6,7 +6,7 @@ import { Processor } from '../cpu/processor.js';
 import { CodeSpaces, type PagedCode } from '../privileged/code-spaces.js';
 import { SupervisorCsr } from '../privileged/csrs.js';
 import { type Platform, PrivilegedHart } from '../privileged/privileged-hart.js';
-import { callFirmware, type Managed } from './firmware.js';
+import { callFirmware, type Chip, type Managed } from './firmware.js';
 import { FIRST_PAGE, KERNEL_ADDRESS, TIMEBASE_HZ, UART } from './layout.js';
 import { Uart } from './uart.js';
 
@@ -24,14 +24,6 @@ export interface Observer extends Pick<
 
 /** Why a machine has stopped. In all but the first two, it hangs. */
 export type Halt = 'shutdown' | 'reboot' | 'asleep' | 'idle' | 'busy' | 'trapLoop';
-
-/** What the timed cores must hear of. */
-export interface Chip {
-  /** Something may have given this hart an interrupt, or started it. */
-  alert(core: number): void;
-  /** The caller must wait until the target has no access in flight, and has run `fence.i` if that is asked for. */
-  fence(caller: number, target: number, flushesInstructions: boolean): void;
-}
 
 export type Surroundings = Pick<RunContext, 'cores' | 'memory' | 'clockHz' | 'buffersStores' | 'now'>;
 
@@ -152,6 +144,8 @@ export class Board implements Platform, Managed {
 
   startHart(cpu: PrivilegedHart, pc: number, argument: bigint): void {
     cpu.start(pc);
+    // Linux leaves it to firmware to let user code read the time.
+    cpu.csrs.write(SupervisorCsr.CountersEnabled, -1, 0);
     cpu.hart.set(Register.a0, cpu.id);
     cpu.hart.signed[Register.a0 + 1] = argument;
     this.chip?.alert(cpu.id);

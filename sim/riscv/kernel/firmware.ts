@@ -4,14 +4,19 @@ import { Register } from '../cpu/instruction.js';
 import type { CodeSpaces } from '../privileged/code-spaces.js';
 import type { PrivilegedHart } from '../privileged/privileged-hart.js';
 
+/** What the timed cores must hear of. */
+export interface Chip {
+  /** Something may have given this hart an interrupt, or started it. */
+  alert(core: number): void;
+  /** The caller must wait until the target has no access in flight, and has run `fence.i` if that is asked for. */
+  fence(caller: number, target: number, flushesInstructions: boolean): void;
+}
+
 /** What firmware needs of a Board. */
 export interface Managed {
   readonly cpus: readonly PrivilegedHart[];
   readonly code: CodeSpaces;
-  readonly chip?: {
-    alert(core: number): void;
-    fence(caller: number, target: number, flushesInstructions: boolean): void;
-  };
+  readonly chip?: Chip;
   cycleOfTick(ticks: number): number;
   startHart(cpu: PrivilegedHart, pc: number, argument: bigint): void;
   print(byte: number): void;

@@ -185,7 +185,6 @@ export class TimedHart implements InstructionStream {
       case Sequel.Retired:
         return this.retired(step);
       case Sequel.FlushInstructions:
-        core.stop = Stop.Budget;
         return this.flushInstructions(step, 1);
       case Sequel.Access:
         core.stop = Stop.Access;
@@ -234,6 +233,8 @@ export class TimedHart implements InstructionStream {
 
   private flushInstructions(step: Step, instructions: number): true {
     this.flushDue = false;
+    // The instruction at which the hart has stopped may be another by now.
+    this.core.stop = Stop.Budget;
     this.cpu.mmu.onFetchChange();
     return this.pass(step, StepKind.FenceI, 1, instructions);
   }

@@ -44,7 +44,7 @@ test('fork, exec, pipes, sockets, signals and shared memory do what they do unde
   const log = bootOnQemu(kernel, 2, ['-initrd', scratchFile(initramfs), '-append', commandLine]);
   // The kernel's own lines end in a carriage return.
   const expected = log.replace(/[^\n]*\r\n/g, '');
-  expect(expected).toMatch(/^read again: through a pipe\n.*shared 900, private 1,.*\ntimer 14\n$/s);
+  expect(expected).toMatch(/^read again: through a pipe\n.*shared 900, private 1,.*\ntimer 14, not early\n$/s);
   const config = { storeBufferEntries: 4, consistency: 'tso' };
   for (const options of [{ protocol: 'mesi' }, { protocol: 'swel', config }]) {
     const { error, stdout, stderr, warnings } = await run(['everything'], options);

@@ -67,9 +67,13 @@ static void everything(void) {
   printf("%.*s\n", (int)read(ends[0], text, sizeof text), text);
   kill(child, SIGTERM);
   reap("killed", child);
+  struct timeval start, end;
+  gettimeofday(&start, NULL);
   setitimer(ITIMER_REAL, &(struct itimerval){.it_value.tv_usec = 2000}, NULL);
   await_signal();
-  printf("timer %d\n", caught);
+  gettimeofday(&end, NULL);
+  timersub(&end, &start, &end);
+  printf("timer %d, %s\n", caught, end.tv_sec > 0 || end.tv_usec >= 2000 ? "not early" : "early");
 }
 
 static void files(char *outside) {

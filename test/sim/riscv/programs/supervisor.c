@@ -67,6 +67,7 @@ static word random(void) { return (seed = seed * 6364136223846793005ul + 1442695
 
 static void registers(void) {
 #define ALL_ONES(name, mask) write_csr(name, -1), show(#name, read_csr(name) & (mask)), write_csr(name, 0)
+  show("counters at the start", read_csr(scounteren) & 7);
   ALL_ONES(sscratch, -1), ALL_ONES(stval, -1), ALL_ONES(sepc, -2), ALL_ONES(sie, 0x222), ALL_ONES(sip, 0x222);
   ALL_ONES(stvec, 3), ALL_ONES(satp, -1);
   write_csr(sstatus, SIE | SPIE | SPP | FS | SUM | MXR), show("sstatus", read_csr(sstatus)), write_csr(sstatus, 0);
