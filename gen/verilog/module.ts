@@ -1,5 +1,6 @@
 // One definition as one Verilog module.
 import type {
+  Decoder,
   Definition,
   Instance,
   Node,
@@ -10,6 +11,7 @@ import type {
 } from '../../hw/hdl/netlist.js';
 import { constantNode } from '../../hw/hdl/nodes.js';
 import { clockedNodes, signalsOf } from '../../hw/hdl/traverse.js';
+import { decoderLines, intactDecoders } from './decoders.js';
 import { Labels } from './labels.js';
 import { Logic } from './logic.js';
 import type { DesignNames, Scope } from './names.js';
@@ -30,6 +32,8 @@ class ModuleWriter {
   private readonly scope: Scope;
   private readonly labels: Labels;
   private readonly logic: Logic;
+  private readonly decoders: Decoder[];
+  /** All but the decoders'. */
   private readonly wires: WireNode[];
   /** The wires that an `always` block drives. */
   private readonly procedural = new Set<Node>();
@@ -39,7 +43,9 @@ class ModuleWriter {
     private readonly names: DesignNames,
   ) {
     this.scope = names.inside(definition);
-    this.wires = [...definition.wires, ...definition.outputs];
+    this.decoders = intactDecoders(definition);
+    for (const { wire } of this.decoders.flatMap(({ outputs }) => outputs)) this.procedural.add(wire);
+    this.wires = [...definition.wires, ...definition.outputs].filter((wire) => !this.procedural.has(wire));
     this.labels = new Labels(this.scope);
     this.logic = new Logic(this.scope, this.labels, names.encodings, this.wires);
   }
@@ -60,6 +66,7 @@ class ModuleWriter {
 
     const hardware = paragraphs([
       logic.stages(),
+      ...this.decoders.map((each) => logic.section(() => decoderLines(each, scope, logic))),
       this.combinationalLogic(),
       ...instances.map((child) => this.instance(child)),
       ...memories.map((memory) => (memory.kind === 'sram' ? this.sram(memory) : this.registerFile(memory))),

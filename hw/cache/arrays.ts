@@ -3,6 +3,7 @@ import {
   all,
   any,
   bitsFor,
+  called,
   concat,
   constant,
   mux,
@@ -108,7 +109,9 @@ export class CacheArrays<Coherence extends Shape> {
    */
   search(address: Bits, spared?: { valid: Bits; line: Bits }): { hit: Bits; way: Bits } {
     const entries = this.tags.map(({ data }) => unpack(this.shape, data));
-    const matches = entries.map(({ valid, tag }) => valid.and(tag.eq(this.tagOf(address))));
+    const matches = entries.map(({ valid, tag }, way) =>
+      called(`way${way}_matches`, valid.and(tag.eq(this.tagOf(address)))),
+    );
     const empty = entries.map(({ valid }) => valid.not());
     const oldest = this.ages ? this.leastRecent(this.ages.data, address, spared) : constant(0, 0);
     const hit = named('hit', any(...matches));
@@ -144,7 +147,7 @@ export class CacheArrays<Coherence extends Shape> {
   }
 
   writeEntry(address: Bits, way: Bits, entry: Bundle<EntryShape<Coherence>, Value>): void {
-    const packed = pack(this.shape, entry);
+    const packed = called('entryToWrite', pack(this.shape, entry));
     this.tags.forEach((array, i) => when(way.eq(i), () => array.write(this.setOf(address), packed)));
     this.accesses.add('tagWrites');
   }

@@ -6,6 +6,7 @@ import {
   all,
   any,
   bitsFor,
+  called,
   concat,
   constant,
   join,
@@ -47,7 +48,7 @@ type WordWrite = Record<'valid' | 'offset' | 'word' | 'atomic', Bits>;
 
 /** A copy of the word that the last atomic left, for as long as nothing else writes it. */
 function lastAtomicWord(bank: Bank) {
-  const placeOf = (offset: Bits) => concat(bank.words.place, wordIndex(offset));
+  const placeOf = (offset: Bits) => called('wordPlace', concat(bank.words.place, wordIndex(offset)));
   const valid = register('lastAtomic_valid');
   const place = register('lastAtomic_place', bank.words.place.width + bitsFor(LINE_WORDS), NO_RESET);
   const word = register('lastAtomic_word', WORD_BITS, NO_RESET);
@@ -84,12 +85,15 @@ export class BankAccess {
     const { words, request } = bank;
     this.reservations = new BankReservations(bank, access);
     const reserved = this.reservations.held(request.source, bank.words.place, access.offset);
-    const stores = all(this.writes, any(access.op.ne(MemoryOp.StoreConditional), reserved));
+    const stores = called(
+      'storesHere',
+      all(this.writes, any(access.op.ne(MemoryOp.StoreConditional), reserved)),
+    );
     this.reservations.breaksWord.set(stores);
 
     const last = words.slow ? lastAtomicWord(bank) : undefined;
     const again = named('atomicAgain', last?.isAt(access.offset) ?? constant(0, 1));
-    const atomic = all(this.writes, isAtomic(access.op));
+    const atomic = called('atomicHere', all(this.writes, isAtomic(access.op)));
     const before = named('wordBefore', mux(again, last?.word ?? 0, words.select(wordIndex(access.offset))));
     when(all(atomic, again.not()), words.awaitLine);
     when(this.writes, () => words.replyWith(mux(atomic, before, reserved.not().extend(WORD_BITS))));

@@ -5,6 +5,7 @@ import type { ChipConfig } from '../config.js';
 import {
   all,
   bitsFor,
+  called,
   constant,
   mux,
   NO_RESET,
@@ -103,10 +104,13 @@ export class BankLatency {
 
   inExecute(goesOn: Bits, way: Bits): void {
     if (this.cycles === 0) return;
-    when(all(this.lineWanted.or(this.lineAwaited), this.readStarted.not(), goesOn), () => {
-      this.readLine(way);
-      this.readStarted.set(1);
-      this.readLeft.set(this.cycles - 1);
-    });
+    when(
+      called('lineRead_starts', all(this.lineWanted.or(this.lineAwaited), this.readStarted.not(), goesOn)),
+      () => {
+        this.readLine(way);
+        this.readStarted.set(1);
+        this.readLeft.set(this.cycles - 1);
+      },
+    );
   }
 }

@@ -8,6 +8,7 @@ import {
   any,
   assert,
   bitsFor,
+  called,
   concat,
   defineModule,
   DONT_CARE,
@@ -325,7 +326,7 @@ class BankPipeline<
     const entry = arrays.entry(way);
     const lock = named('lock', slots.lockOn(concat(arrays.setOf(address), way)));
     const [locked, owner] = [lock.nonZero(), fromOneHot(lock)];
-    const known = all(entry.valid, any(hit, forRequest(sources)));
+    const known = called('known', all(entry.valid, any(hit, forRequest(sources))));
     const state = named(
       'lineState',
       mux(known, mux(locked, slots.stateOf(owner), protocol.stableState(entry)), table.state.Absent),
@@ -412,7 +413,11 @@ class BankPipeline<
   }
 
   private isTransient(state: Bits): Bits {
-    return this.table.stateIs(state, ({ waitsFor }) => waitsFor);
+    return called(
+      'isTransient',
+      this.table.stateIs(state, ({ waitsFor }) => waitsFor),
+      state,
+    );
   }
 
   /** Tells the host what the data access in the slot has met. */

@@ -4,6 +4,7 @@ import {
   all,
   any,
   bitsFor,
+  called,
   concat,
   connect,
   DONT_CARE,
@@ -69,12 +70,15 @@ export class BankReplies {
       holdsBack: () => delay.waiting,
     });
     const carries = (count: number) =>
-      all(
-        this.replies,
-        this.format.is(this.header.kind, ({ words }) => words === count),
+      called(
+        `reply_has${count}Words`,
+        all(
+          this.replies,
+          this.format.is(this.header.kind, ({ words }) => words === count),
+        ),
       );
     const wants = { line: carries(LINE_WORDS), word: this.carriesStoredWord };
-    const fetches = any(wants.line, wants.word);
+    const fetches = called('reply_needsArray', any(wants.line, wants.word));
     when(fetches, () => latency.lineWanted.set(1));
 
     const fill = ({ line, word }: typeof wants | typeof lacks) => {

@@ -11,6 +11,7 @@ import {
   all,
   any,
   bitsFor,
+  called,
   concat,
   mux,
   NO_RESET,
@@ -41,7 +42,7 @@ export class BankReservations {
     this.indexBits = bitsFor(count);
     const { index, tag } = this.split(bank.request.source);
     const word = wordIndex(access.offset);
-    const here = concat(bank.words.place, word);
+    const here = called('reserved_here', concat(bank.words.place, word));
     const valid = (this.valid = register('reserved_cores', count));
     this.entries = Array.from({ length: count }, (_, i) => ({
       word: register(`reserved${i}_word`, here.width, NO_RESET),
@@ -61,7 +62,10 @@ export class BankReservations {
     when(bank.commits, () => {
       const raced = all(shared, this.breaksLine.not(), valid.bit(index), this.field(index, 'word').eq(here));
       const reserves = all(bank.words.retires, access.op.eq(MemoryOp.LoadReserved), raced.not());
-      const breaks = all(any(this.breaksWord, this.breaksLine, bank.lines.fetches), valid.nonZero());
+      const breaks = called(
+        'reserved_breaks',
+        all(any(this.breaksWord, this.breaksLine, bank.lines.fetches), valid.nonZero()),
+      );
       const kept = mux(breaks, valid.and(maskOf(lost).not()), valid);
       when(any(reserves, breaks), () => valid.set(kept.or(mux(reserves, toOneHot(index, count), 0))));
       when(reserves, () =>
@@ -77,10 +81,13 @@ export class BankReservations {
 
   held(core: Bits, place: Bits, offset: Bits): Bits {
     const { index, tag } = this.split(core);
-    return all(
-      this.valid.bit(index),
-      this.field(index, 'tag').eq(tag),
-      this.field(index, 'word').eq(concat(place, wordIndex(offset))),
+    return called(
+      'isReserved',
+      all(
+        this.valid.bit(index),
+        this.field(index, 'tag').eq(tag),
+        this.field(index, 'word').eq(concat(place, wordIndex(offset))),
+      ),
     );
   }
 

@@ -1,5 +1,5 @@
 // The part of a bank's table that has nothing to do with coherence: fetching from DRAM, writing back, instructions.
-import { when } from '../hdl/index.js';
+import { called, when } from '../hdl/index.js';
 import type { Bank } from './bank.js';
 import { LINE_WORDS } from './operations.js';
 import { OTHERWISE, type Table } from './table.js';
@@ -24,7 +24,11 @@ const writeBackIfDirty = ({ bank }: HasBank) => bank.lines.evict();
 /** Stores the line that came with a returning message, if one did. */
 export function takeDirtyData({ bank }: HasBank): void {
   when(
-    bank.format.is(bank.returned.kind, ({ words }) => words === LINE_WORDS),
+    called(
+      'carriesLine',
+      bank.format.is(bank.returned.kind, ({ words }) => words === LINE_WORDS),
+      bank.returned.kind,
+    ),
     bank.lines.takeReturned,
   );
 }

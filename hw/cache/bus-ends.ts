@@ -1,6 +1,7 @@
 // The two ends of the bus: a bank's queue of broadcasts, and an L1's ear.
 import {
   all,
+  called,
   concat,
   constant,
   expose,
@@ -79,7 +80,7 @@ export function snooper(
     detail: input('snoop_detail', detailBits),
     ready: expose('snoop_ready', valid.not()),
   };
-  when(all(port.valid, concerns(port.detail)), () => {
+  when(called('snoop_concerns', all(port.valid, concerns(port.detail))), () => {
     valid.set(1);
     line.set(port.line);
   });

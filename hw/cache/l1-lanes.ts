@@ -8,6 +8,7 @@ import {
   all,
   any,
   assert,
+  called,
   constant,
   mapShape,
   mux,
@@ -56,7 +57,7 @@ export class Lanes {
       'fenceWaits',
       all(drained.not(), operand.and(STORE_LOAD_FENCE).eq(STORE_LOAD_FENCE)),
     );
-    const fenceEnds = all(present, op.eq(MemoryOp.Fence), fenceWaits.not());
+    const fenceEnds = called('fenceEnds', all(present, op.eq(MemoryOp.Fence), fenceWaits.not()));
     const staysOutside = buffer ? op.isOneOf(MemoryOp.Fence, MemoryOp.Store) : op.eq(MemoryOp.Fence);
     buffer?.pushes.set(all(present, op.eq(MemoryOp.Store), buffer.full.not()));
     when(any(fenceEnds, buffer?.pushes ?? 0), () => port.respond(0));

@@ -6,8 +6,9 @@ import { loadsPassStores } from '../config.js';
 import {
   all,
   any,
-  constant,
+  called,
   concat,
+  constant,
   defineModule,
   expose,
   mux,
@@ -138,7 +139,7 @@ class L1Pipeline<State extends string, Event extends string, Context> extends Pi
 
   /** The transition performs a store or an atomic. */
   private get writes(): Bits {
-    return all(this.performs, onlyReads(this.request.op).not());
+    return called('writes', all(this.performs, onlyReads(this.request.op).not()));
   }
 
   private get home(): Bits {
@@ -256,7 +257,9 @@ class L1Pipeline<State extends string, Event extends string, Context> extends Pi
       from.bufferLane,
       all(from.coreLane, this.lanes.port.request.op.eq(MemoryOp.Store)),
     );
-    when(any(evicts, all(found.hit, onlyWrites.not())), () => arrays.readLine(line, found.way));
+    when(called('readsLine', any(evicts, all(found.hit, onlyWrites.not()))), () =>
+      arrays.readLine(line, found.way),
+    );
     when(evicts, () => {
       line.set(arrays.addressOf(entry, line));
       this.aimAt(states.decode(entry), table.event.Replace, 0);
@@ -310,7 +313,9 @@ class L1Pipeline<State extends string, Event extends string, Context> extends Pi
   ): void {
     const { table, state, event, states } = this;
     const next = this.applyTable(table, context);
-    when(next.ne(state), () => this.needs(all(states.claimsSlot(state, next), states.full).not()));
+    when(next.ne(state), () =>
+      this.needs(called('needsSlot', all(states.claimsSlot(state, next), states.full)).not()),
+    );
     const heldBack = all(
       this.waits,
       table.entryIs(state, event, ({ waits }) => waits),
@@ -358,7 +363,7 @@ class L1Pipeline<State extends string, Event extends string, Context> extends Pi
     const { arrays, table, line, state, event, way } = this;
     const [held, holds] = [this.holds(state), this.holds(next)];
     const amended = any(...Object.entries(keeps).map(([field, value]) => value.ne(this.entry[field])));
-    when(any(all(next.ne(state), held.or(holds)), all(holds, amended)), () =>
+    when(called('changesEntry', any(all(next.ne(state), held.or(holds)), all(holds, amended))), () =>
       arrays.writeEntry(line, way, {
         ...this.states.encode(next),
         ...keeps,
@@ -370,7 +375,7 @@ class L1Pipeline<State extends string, Event extends string, Context> extends Pi
     when(next.ne(state), () => {
       this.states.move(line, this.lane, state, next);
       this.lanes.wake();
-      when(held.and(holds.not()), () => {
+      when(called('losesLine', held.and(holds.not())), () => {
         this.reservation.lose(line);
         this.counters.add('evictions', event.eq(table.event.Replace));
         this.counters.add('invalidations', event.ne(table.event.Replace));
@@ -382,7 +387,9 @@ class L1Pipeline<State extends string, Event extends string, Context> extends Pi
         constant(0, LINE_BYTES).not(),
         lineMask(this.access.bytes, this.request.offset),
       );
-      when(this.fills.or(this.writes), () => arrays.writeLine(line, way, this.dataAfter, bytes));
+      when(called('writesLine', this.fills.or(this.writes)), () =>
+        arrays.writeLine(line, way, this.dataAfter, bytes),
+      );
       when(this.fills.or(fromLane), () => arrays.touch(line, way));
     });
     when(fromLane, () => this.tally(onlyReads(this.request.op), held.not()));
@@ -398,7 +405,11 @@ class L1Pipeline<State extends string, Event extends string, Context> extends Pi
   }
 
   private holds(state: Bits): Bits {
-    return this.table.stateIs(state, ({ holds }) => holds);
+    return called(
+      'holdsLine',
+      this.table.stateIs(state, ({ holds }) => holds),
+      state,
+    );
   }
 
   private inLane(body: (lane: Lane) => void): void {

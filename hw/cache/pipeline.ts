@@ -10,6 +10,7 @@ import {
   any,
   Bits,
   bitsFor,
+  called,
   enumeration,
   expose,
   input,
@@ -204,7 +205,7 @@ export abstract class Pipeline<Coherence extends Shape> {
       this.phase.set(Phase.Lookup);
     };
     switchOn(this.phase, [
-      [Phase.Idle, () => when(any(...sources.valid), start)],
+      [Phase.Idle, () => when(called('hasEvent', any(...sources.valid)), start)],
       [Phase.Lookup, lookUp],
       [Phase.Execute, execute],
     ]).otherwise(() => when(this.arrays.clearSet(), () => this.phase.set(Phase.Idle)));

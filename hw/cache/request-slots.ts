@@ -4,6 +4,7 @@ import type { ChipConfig } from '../config.js';
 import {
   all,
   any,
+  called,
   mux,
   named,
   NO_RESET,
@@ -89,7 +90,11 @@ export function requestSlots(
       waiting: awake.nonZero(),
       oldest: named(
         'oldest',
-        fromOneHot(maskOf(indices.map((i) => all(awake.bit(i), elders[i].and(awake).isZero())))),
+        fromOneHot(
+          maskOf(
+            indices.map((i) => called(`isOldest${i}`, all(awake.bit(i), elders[i].and(awake).isZero()))),
+          ),
+        ),
       ),
       starts: filled.or(onlyIf(all(any(wakes, unlocks), retires.not()))),
       probes: {

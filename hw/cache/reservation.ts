@@ -11,6 +11,7 @@ import {
   all,
   any,
   bitsFor,
+  called,
   constant,
   mux,
   named,
@@ -100,6 +101,6 @@ export class Reservation {
 
   private get namesReservedWord(): Bits {
     const { line, offset } = this.request;
-    return all(this.valid, this.line.eq(line), this.word.eq(wordIndex(offset)));
+    return called('namesReservedWord', all(this.valid, this.line.eq(line), this.word.eq(wordIndex(offset))));
   }
 }

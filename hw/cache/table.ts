@@ -3,16 +3,17 @@ import {
   all,
   any,
   assert,
+  called,
+  constant,
   cover,
   enumeration,
   HdlError,
-  switchOn,
   when,
-  wire,
   type Bits,
   type Enumeration,
   type Signal,
 } from '../hdl/index.js';
+import { decoder, type Arm } from '../hdl/decoder.js';
 import { Source } from '../hdl/source.js';
 
 /** Its function name is what the docs show. */
@@ -69,6 +70,32 @@ export const onlyIf = <T extends object>(all: T, conditions: Partial<Record<keyo
 
 const listOf = <T extends string>(items: T | readonly T[]): readonly T[] =>
   typeof items === 'string' ? [items] : items;
+
+/**
+ * The actions in one order, each with the name of the wire that selects it. Where two set one signal the later wins, so
+ * every entry's own order is kept, even if an action must then stand twice.
+ */
+function actionSteps<Context>(transitions: readonly Transition<string, string, Context>[]) {
+  const steps: { action: Action<Context>; wire: string }[] = [];
+  const chosen = new Map<object, string[]>();
+  const newStep = (action: Action<Context>) => {
+    const stem = `do_${action.name.replace(/\W/g, '_').slice(0, 80) || 'action'}`;
+    let wire = stem;
+    for (let n = 2; steps.some((step) => step.wire === wire); n++) wire = `${stem}_${n}`;
+    return { action, wire };
+  };
+  for (const transition of transitions.toSorted((a, b) => b.actions.length - a.actions.length)) {
+    let last = -1;
+    const wires = transition.actions.map((action) => {
+      const found = steps.findIndex((step, i) => i > last && step.action === action);
+      last = found < 0 ? last + 1 : found;
+      if (found < 0) steps.splice(last, 0, newStep(action));
+      return steps[last].wire;
+    });
+    chosen.set(transition, wires);
+  }
+  return { steps, stepsOf: (transition: object) => chosen.get(transition)! };
+}
 
 export class Table<
   State extends string,
@@ -153,27 +180,26 @@ export class Table<
       for (const state of this.state.names)
         if (!this.has(state, event))
           throw new HdlError(`the table says nothing of event ${event} in state ${state}`, this.source);
-    const next = wire('nextState', this.state.width, now.state);
-    const impossible = wire('impossible', 1, 0);
-    const apply = (transition: Transition<State, Event, Context>) => () => {
-      // Each in a branch of its own, so that two actions may raise the same signal.
-      for (const action of transition.actions) when(true, () => action(context));
-      if (transition.next !== transition.state) next.set(this.state[transition.next]);
-      if (transition.waits) now.waits.set(1);
-      // An entry that waits never commits, so it counts as taken each time it is tried.
-      cover(coverName(transition), transition.waits ?? now.commits);
-    };
-    const column = (event: Event) => () => {
-      const cells = this.transitions.filter((transition) => transition.event === event);
-      switchOn(
-        now.state,
-        cells.map((cell) => [this.state[cell.state], apply(cell)]),
-      ).otherwise(() => impossible.set(1));
-    };
-    switchOn(
-      now.event,
-      this.event.names.map((event) => [this.event[event], column(event)]),
+    const { steps, stepsOf } = actionSteps(this.transitions);
+    const flags = [...steps.map(({ wire }) => wire), 'mustWait', 'impossible'];
+    const {
+      nextState: next,
+      mustWait,
+      impossible,
+      ...chosen
+    } = decoder(
+      "The protocol's table: for each event and state, the actions and the next state.",
+      { nextState: now.state, ...Object.fromEntries(flags.map((name) => [name, constant(0, 1)])) },
+      { subject: now.event, arms: this.event.names.map((event) => this.column(event, now.state, stepsOf)) },
     );
+    for (const { wire, action } of steps) when(chosen[wire], () => action(context));
+    if (this.transitions.some(({ waits }) => waits)) when(mustWait, () => now.waits.set(1));
+    for (const event of this.event.names) {
+      const occurs = called(`at${event}`, now.event.eq(this.event[event]));
+      // An entry that waits never commits, so it counts as taken each time it is tried.
+      for (const cell of this.transitions.filter((each) => each.event === event))
+        cover(coverName(cell), all(occurs, now.state.eq(this.state[cell.state]), cell.waits ?? now.commits));
+    }
     when(impossible, () =>
       assert(false, 'the protocol has no such transition', {
         line: now.line,
@@ -182,6 +208,34 @@ export class Table<
       }),
     );
     return next;
+  }
+
+  private column(
+    event: Event,
+    state: Bits,
+    stepsOf: (transition: Transition<State, Event, Context>) => string[],
+  ): Arm {
+    const cells = this.transitions.filter((each) => each.event === event);
+    const arms = cells.map((cell) => ({
+      labels: [this.state[cell.state]],
+      comments: [`${cell.state}: ${this.states[cell.state].meaning}`],
+      body: {
+        sets: {
+          ...Object.fromEntries(stepsOf(cell).map((wire) => [wire, 1])),
+          ...(cell.waits && { mustWait: 1 }),
+          ...(cell.next !== cell.state && { nextState: this.state[cell.next] }),
+        },
+      },
+    }));
+    const reasons = new Set(
+      this.impossible.filter((each) => each.event === event).map(({ reason }) => reason),
+    );
+    const otherwise = { comments: [...reasons], body: { sets: { impossible: 1 } } };
+    return {
+      labels: [this.event[event]],
+      comments: [`${event}: ${this.events[event]}`],
+      body: { subject: state, arms, otherwise },
+    };
   }
 
   /** Types would say so too, but a protocol may be in JavaScript, and is loaded unchecked. */

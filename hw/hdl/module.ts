@@ -29,6 +29,7 @@ export function defineModule<Ports>(name: string, body: () => Ports): Module<Por
     assertions: [],
     counters: [],
     reports: [],
+    decoders: [],
   };
   const ports = new Builder(definition).build(body);
   checkDefinition(definition);

@@ -183,6 +183,24 @@ export interface Report {
   readonly fields: readonly Field[];
 }
 
+export type DecoderBody =
+  | readonly { readonly wire: WireNode; readonly value: Node }[]
+  | { readonly subject: Node; readonly arms: readonly DecoderArm[] };
+
+/** The last has no labels, and takes every other value. */
+export interface DecoderArm {
+  readonly labels: readonly Node[];
+  readonly comments: readonly string[];
+  readonly body: DecoderBody;
+}
+
+/** How to write some wires in the Verilog. It says the same as their drivers, and simulators read only those. */
+export interface Decoder {
+  readonly comment: string;
+  readonly outputs: readonly { readonly wire: WireNode; readonly fallback: Node; readonly driver: Node }[];
+  readonly body: DecoderBody;
+}
+
 export interface Definition {
   readonly name: string;
   readonly inputs: InputNode[];
@@ -195,4 +213,5 @@ export interface Definition {
   readonly assertions: Assertion[];
   readonly counters: Counter[];
   readonly reports: Report[];
+  readonly decoders: Decoder[];
 }

@@ -2,7 +2,7 @@
 //
 // A line's score means one thing while it is cached and another while it is banished. No score is unsafe: a wrong one
 // only costs time.
-import { constant, mux, type Bits } from 'swel/hdl';
+import { called, constant, mux, type Bits } from 'swel/hdl';
 import { saturatingIncrement, saturatingSubtract } from 'swel/protocol';
 import type { HswelConfig } from './settings.js';
 
@@ -29,5 +29,8 @@ export const SCORE_WHEN_BANISHED = constant(FULL_SCORE, SCORE_BITS);
  */
 export const afterAccess = (score: Bits, sameCore: Bits, reads: Bits): Bits => {
   const spend = (cost: number) => saturatingSubtract(score, constant(cost, SCORE_BITS));
-  return mux(sameCore, spend(COST.sameCore), mux(reads, spend(COST.otherReader), SCORE_WHEN_BANISHED));
+  return called(
+    'scoreAfterAccess',
+    mux(sameCore, spend(COST.sameCore), mux(reads, spend(COST.otherReader), SCORE_WHEN_BANISHED)),
+  );
 };

@@ -4,6 +4,7 @@ import {
   all,
   any,
   bitsFor,
+  called,
   concat,
   constant,
   enumeration,
@@ -54,7 +55,7 @@ export function fullVector(cores: number): Directory {
     holders: ({ sharers }) => sharers,
     surelyShares: ({ sharers }, core) => sharers.bit(core),
     ownedBy: (core) => ({ owned: 1, sharers: only(core) }),
-    withSharer: ({ sharers }, core) => ({ owned: 0, sharers: sharers.or(only(core)) }),
+    withSharer: ({ sharers }, core) => ({ owned: 0, sharers: called('withSharer', sharers.or(only(core))) }),
     purge: {
       acknowledgedBy: ({ sharers }, core) => ({ owned: 0, sharers: sharers.and(only(core).not()) }),
       isLast: ({ sharers }, core) => sharers.eq(only(core)),

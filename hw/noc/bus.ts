@@ -9,6 +9,7 @@ import { LINE_ADDRESS_BITS } from '../cache/operations.js';
 import type { Config } from '../config.js';
 import {
   all,
+  called,
   constant,
   count,
   defineModule,
@@ -62,7 +63,7 @@ export interface BusPorts {
 function stage(name: string, cycles: number) {
   const busy = register(`${name}_busy`);
   const cyclesLeft = countdown(`${name}_cyclesLeft`, cycles - 1);
-  return { busy, cyclesLeft, over: all(busy, cyclesLeft.isZero()) };
+  return { busy, cyclesLeft, over: called(`${name}_over`, all(busy, cyclesLeft.isZero())) };
 }
 
 /** Once `over`, the bank of `winner` has the bus next. It is told when `handsOver`. */
@@ -75,7 +76,7 @@ function arbitrate(config: Config, asking: Bits, handsOver: Bits): { over: Bits;
   const granted = register('granted', asking.width);
   const requests = asked.and(granted.not());
   const arbiter = roundRobin('arbiter', requests);
-  const grants = all(requests.nonZero(), busy.not().or(handsOver));
+  const grants = called('grants', all(requests.nonZero(), busy.not().or(handsOver)));
   granted.set(granted.and(asked).or(mux(grants, arbiter.grant, 0)));
   const winner = register('winner', asking.width);
   when(handsOver, () => busy.set(0));

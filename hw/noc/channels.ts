@@ -1,6 +1,6 @@
 // A router has a virtual channel for each output and virtual network. Its control signals are masks with a bit per
 // channel, so one gate in the description is a gate for each. An output's channels lie together, in a row of the mask.
-import { constant, join, type Bits } from '../hdl/index.js';
+import { called, constant, join, type Bits } from '../hdl/index.js';
 import type { MessageFormat } from './message.js';
 import { ROUTER_PORTS, type Port } from './routing.js';
 
@@ -33,7 +33,9 @@ export class Channels {
 
   /** The channels of one network at the outputs of `exits`, which has a bit per output. */
   at(exits: Bits, network: number): Bits {
-    return join(exits.split().map((bit) => bit.extend(this.networks))).shiftLeft(network);
+    return called('spread', join(exits.split().map((bit) => bit.extend(this.networks))), exits).shiftLeft(
+      network,
+    );
   }
 
   /** A bit per network. */

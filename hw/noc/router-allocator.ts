@@ -81,7 +81,7 @@ function allocateChannels(
     ROUTER_PORTS.map((entry, i) => called(`${entry}_${name}`, make(i)));
   const ahead = ROUTER_PORTS.map((entry) => register(`${entry}_ahead`, asked.width));
   const favoured = perInput('favoured', (i) => headers[i].and(ahead[i]));
-  const noneFavoured = called('noneFavoured', union(favoured).not());
+  const noneFavoured = called('noneFavoured', called('anyFavoured', union(favoured)).not());
   const candidates = perInput('candidate', (i) => favoured[i].or(headers[i].and(noneFavoured)));
   const beaten = perInput('beaten', (i) => union([constant(0, asked.width), ...candidates.slice(0, i)]));
   const wins = perInput('wins', (i) =>

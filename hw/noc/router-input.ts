@@ -108,7 +108,11 @@ export function inputPort(format: MessageFormat, entry: Port, flit: Flit, tile: 
     const promoted = called('promoted', channels.networksIn(granted).and(backlogged));
     const successors = backlogs.map(({ head }, n) => {
       const { exits, ...kind } = unpack(BACKLOG_ENTRY, head);
-      return mux(promoted.bit(n), requestOf({ channel: channels.at(exits, n), ...kind }), 0);
+      return mux(
+        promoted.bit(n),
+        requestOf({ channel: called(`${networks[n]}_backlog_channel`, channels.at(exits, n)), ...kind }),
+        0,
+      );
     });
     const next = union([
       called('arrivalRequest', mux(all(flit.valid, blocked.not()), requestOf(arrival), 0)),
@@ -118,7 +122,13 @@ export function inputPort(format: MessageFormat, entry: Port, flit: Flit, tile: 
 
     when(congested, () => {
       when(blocked, () =>
-        onArrival(backlogs, pack(BACKLOG_ENTRY, { ...arrival, exits: channels.exitsIn(arrival.channel) })),
+        onArrival(
+          backlogs,
+          called(
+            'backlogEntry',
+            pack(BACKLOG_ENTRY, { ...arrival, exits: channels.exitsIn(arrival.channel) }),
+          ),
+        ),
       );
       backlogs.forEach(({ pop }, n) => when(promoted.bit(n), pop));
       const emptied = promoted.and(maskOf(backlogs.map(({ level }) => level.eq(1))));

@@ -9,6 +9,7 @@ import {
   any,
   assume,
   bitsFor,
+  called,
   concat,
   connect,
   constant,
@@ -223,7 +224,10 @@ class AxiMaster {
 
   /** An uncached access goes before any line. There is only one, so lines do not starve. */
   private wants(op: Bits): Bits {
-    return all(this.uncached.valid, this.started.not(), this.uncached.request.op.eq(op));
+    return called(
+      'uncached_wants',
+      all(this.uncached.valid, this.started.not(), this.uncached.request.op.eq(op)),
+    );
   }
 
   private read(isBeingWritten: (line: Bits) => Bits): void {
@@ -240,10 +244,13 @@ class AxiMaster {
       next.valid.set(1);
       next.line.set(reads.payload.line);
     });
-    const mayRead = all(
-      next.valid,
-      asked.level.ne(axiOutstanding),
-      named('next_isBeingWritten', isBeingWritten(next.line)).not(),
+    const mayRead = called(
+      'next_mayRead',
+      all(
+        next.valid,
+        asked.level.ne(axiOutstanding),
+        named('next_isBeingWritten', isBeingWritten(next.line)).not(),
+      ),
     );
     when(ar.offered.not(), () =>
       when(this.wants(Op.Load), () => {

@@ -6,6 +6,7 @@ import {
   all,
   any,
   bitsFor,
+  called,
   concat,
   connect,
   constant,
@@ -138,7 +139,7 @@ export function control(config: Config, soc: SocConfig, hasPeriod: boolean): Mod
     const starts = named('starts', all(bus.valid, done.not()));
     const names = (name: RegisterName) => word.eq(REGISTER_NAMES.indexOf(name));
     const writes = (name: RegisterName, byte = 0) =>
-      all(starts, op.eq(Op.Store), names(name), strobes.bit(byte));
+      called(`writes_${name}`, all(starts, op.eq(Op.Store), names(name), strobes.bit(byte)));
 
     const { busy, ...flushPorts } = flusher(cores, all(writes('flush'), data.bit(0)));
     const errorValues = errorRegisters(errors, mux(writes('error'), data.slice(0, 2), 0));

@@ -9,6 +9,7 @@ import type { ChipConfig } from '../config.js';
 import {
   all,
   any,
+  called,
   connect,
   constant,
   defineModule,
@@ -44,7 +45,7 @@ export function dmaShare(config: ChipConfig, { addressBits }: SocConfig): Module
     // DMA goes first after the core, unless a store-conditional is due.
     const due = all(hold.nonZero(), any(core.valid.not(), conditional));
     const dmaWins = named('dmaWins', all(dma.valid, due.not(), any(core.valid.not(), forDma.not())));
-    when(all(busy.not(), any(dmaWins, core.valid)), () => {
+    when(called('starts', all(busy.not(), any(dmaWins, core.valid))), () => {
       busy.set(1);
       forDma.set(dmaWins);
       hold.set(0);
@@ -65,7 +66,7 @@ export function dmaShare(config: ChipConfig, { addressBits }: SocConfig): Module
 
     const stores = l1.request.op.eq(Op.Store);
     if (buffered) when(l1.done, () => stored.set(all(fences.not(), any(stored, stores))));
-    when(all(busy, forDma.not(), any(l1.done, fails)), () => {
+    when(called('coreEnds', all(busy, forDma.not(), any(l1.done, fails))), () => {
       core.done.set(1);
       busy.set(0);
       when(conditional, () => reserved.valid.set(0));

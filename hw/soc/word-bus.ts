@@ -8,6 +8,7 @@ import {
   all,
   any,
   bitsFor,
+  called,
   concat,
   connect,
   constant,
@@ -95,7 +96,7 @@ export function takeTurns(name: string, requests: readonly Bits[], released: Bit
   return scope(name, () => {
     const holder = register('holder', requests.length);
     const arbiter = roundRobin('arbiter', maskOf(requests));
-    when(all(holder.isZero(), any(...requests)), () => {
+    when(called('grants', all(holder.isZero(), any(...requests))), () => {
       holder.set(arbiter.grant);
       arbiter.advance();
     });

@@ -6,6 +6,7 @@
 import {
   any,
   bitsFor,
+  called,
   concat,
   defineModule,
   expose,
@@ -55,18 +56,23 @@ export function ageing(config: RswelConfig): Module<AgeingPorts> {
 
     const stored = rows.data.slice(0, ways * COUNTER_BITS);
     const elapsed = named('elapsed', ticks.stamp.sub(rows.data.slice(stored.width)));
-    const counters = stored.split(COUNTER_BITS).map((counter) => saturatingSubtract(counter, elapsed));
+    const counters = stored
+      .split(COUNTER_BITS)
+      .map((counter, i) => called(`aged${i}`, saturatingSubtract(counter, elapsed)));
     const zero = expose('query_zero', any(ticks.instant, select(queryWay, counters).isZero()));
 
     const updated = counters.map((counter, i) =>
-      mux(
-        write.way.eq(i),
-        mux(write.start, COUNTER_START, mux(write.bump, saturatingIncrement(counter), counter)),
-        counter,
+      called(
+        `updated${i}`,
+        mux(
+          write.way.eq(i),
+          mux(write.start, COUNTER_START, mux(write.bump, saturatingIncrement(counter), counter)),
+          counter,
+        ),
       ),
     );
     // Counters that are all zero stay so, however stale their stamp.
-    const matters = any(write.start, write.bump, stored.nonZero());
+    const matters = called('matters', any(write.start, write.bump, stored.nonZero()));
     when(clear, () => rows.write(write.set, 0)).elseWhen(write.valid, () =>
       when(matters, () => rows.write(write.set, concat(ticks.stamp, join(updated)))),
     );

@@ -151,6 +151,20 @@ describe('an enumeration', () => {
     }
   });
 
+  test.each(['mesi', 'rswel', 'hswel'])(
+    "%s's table is one block with its meanings, and no name trails off",
+    (protocol) => {
+      const files = emitVerilog(buildChip(configure(TINY_CHIP), protocol));
+      const blocks = files
+        .get('l2_bank.v')
+        .split('\n\n')
+        .filter((block) => block.includes('case (event_)'));
+      expect(blocks).toHaveLength(1);
+      expect(flat(blocks[0])).toContain('// - Fetching: missed in the L2 State_Fetching: begin nextState =');
+      expect([...files.values()].join('').match(/\w+_etc\b/g)).toBeNull();
+    },
+  );
+
   test('does not spread through a constant that a plain number shares', () => {
     const text = textOf(() => {
       const zero = constant(0, 2);

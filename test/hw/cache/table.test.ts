@@ -16,7 +16,7 @@ const build = (table) =>
     const now = {
       line: constant(0x2a, 32),
       state: input('state'),
-      event: input('event'),
+      event: input('event', table.event.width),
       commits: constant(1, 1),
     };
     expose('next', table.build({ creaks: output('creaks', 1, 0) }, now));
@@ -42,4 +42,14 @@ test('a table gives the logic, a cover point per transition, and an assertion fo
   expect(() => simulator.tick()).toThrow(
     'cycle 1: the protocol has no such transition (line 0x2a, state Open, event Push)',
   );
+});
+
+test('where two actions set one signal, the later in each entry wins', () => {
+  const table = new Table({ Shut: { meaning: '' }, Open: { meaning: '' } }, { Push: '' });
+  const [creak, oil] = [1, 0].map((value) => (context) => context.creaks.set(value));
+  table.on('Shut', 'Push', [creak, oil]);
+  table.on('Open', 'Push', [oil, creak]);
+  const simulator = new Interpreter(build(table));
+  const creaks = [0, 1].map((state) => (simulator.poke('state', state), simulator.peek('creaks')));
+  expect(creaks).toEqual([0n, 1n]);
 });
