@@ -26,10 +26,10 @@ export default defineConfig(
   layer(
     ['sim/**'],
     folders('gen|scripts|tools|test'),
-    'sim imports only hw; cosimulation and the cache may import gen.',
+    'sim imports only hw; cosimulation, the proofs and the cache may import gen.',
   ),
   layer(
-    ['sim/cosim/**', 'sim/harness/chip-cache.ts', 'sim/riscv/kernel/init.ts'],
+    ['sim/{cosim,formal}/**', 'sim/harness/chip-cache.ts', 'sim/riscv/kernel/init.ts'],
     folders('scripts|tools|test'),
     'This imports only hw, gen and sim.',
   ),

@@ -4,6 +4,7 @@ import { yosysVersion } from '../../gen/area/yosys.js';
 import { cacheFolder } from '../../gen/cache-folder.js';
 import { InputError } from '../../hw/errors.js';
 import { findCompiler, findVerilator } from '../../sim/cosim/verilator.js';
+import { findProver } from '../../sim/formal/prover.js';
 import { addExample } from '../cli/flags.js';
 import { checkOutputFile, print, STANDARD_OUTPUT, writeJson } from '../cli/output.js';
 import { formatTable } from '../cli/table.js';
@@ -20,6 +21,7 @@ const onPath = (command: string, flag: string, remedy: string) => () => {
 const TOOLS: readonly (readonly [name: string, purpose: string, find: () => string])[] = [
   ['Node', 'everything', () => process.version],
   ['Yosys', 'swel area', () => `${yosysVersion()}, bundled`],
+  ['Yosys and ABC', 'swel verify formal', findProver],
   ['cache folder', 'swel cosim, swel area', () => cacheFolder('')],
   ['Verilator', 'swel cosim', () => findVerilator().version],
   ['C++ and make', 'swel cosim', findCompiler],

@@ -14,6 +14,7 @@ const ADDED = {
   },
   system: {
     git: 'git',
+    yosys: 'yosys',
     valgrind: 'valgrind',
     'riscv64-linux-gnu-gfortran': 'gfortran-riscv64-linux-gnu',
     go: 'golang-go',

@@ -23,6 +23,7 @@ import { ProgressLine } from '../../cli/progress.js';
 import { formatNumber } from '../../cli/table.js';
 import { protocolArgument, protocolFiles } from '../../protocols/choices.js';
 import { openProtocol } from '../../protocols/load.js';
+import { registerFormal } from './formal.js';
 import { filesReport, litmus7Report } from './litmus-files.js';
 import {
   exploreReport,
@@ -226,7 +227,7 @@ function withOwnDefaults(command: Command): Command {
 export function register(program: Command): void {
   const verify = program
     .command('verify')
-    .description('check the protocols and the RTL: stress, litmus, explore or soc');
+    .description('check the protocols and the RTL: stress, litmus, explore, soc or formal');
   addExample(verify, 'swel verify stress --protocol swel', 'swel verify litmus --test SB,MP');
 
   const stressCommand = verify
@@ -278,6 +279,7 @@ export function register(program: Command): void {
   );
 
   withOwnDefaults(registerSoc(verify));
+  withOwnDefaults(registerFormal(verify));
 
   const faultsCommand = verify
     .command('faults')

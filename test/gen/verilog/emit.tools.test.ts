@@ -5,7 +5,8 @@ import * as hdl from '../../../hw/hdl/index.js';
 import { accumulator } from '../../support/accumulator.js';
 import { CLEAN, icarus, lint } from '../../support/verilog-tools.js';
 
-const { assert, count, defineModule, expose, input, instance, named, register, sram, when } = hdl;
+const { assert, count, defineModule, enumeration, expose, input, instance, named, register, sram, when } =
+  hdl;
 
 function expectClean(top) {
   const files = emitVerilog(top);
@@ -138,6 +139,12 @@ describe('a small design', () => {
         wire unused = &{1'b0, history_readData, recent[0]};
 
         \`ifndef SYNTHESIS
+        \`ifdef FORMAL
+        initial assume (reset);
+        always @* if (!reset) begin
+          assert0_100_dead: assert (!(go && operand == 40'hdead));
+        end
+        \`else
         always @(posedge clock) if (!reset) begin
           if (go && operand == 40'hdead) begin
             $display("assertion failed in %m: 100%% \\042dead\\042 (operand 0x%0h)", operand);
@@ -150,6 +157,7 @@ describe('a small design', () => {
           if (reset) operations <= 64'd0;
           else if (go) operations <= operations + 64'd1;
         end
+        \`endif
         \`endif
       endmodule
 
@@ -232,4 +240,12 @@ test("an assertion's message stays text", () => {
   const { status, output } = icarus(new Map([...expectClean(top), ['bench.v', bench]]));
   expect(output).toContain(`assertion failed in bench.dut: ${message}\n`);
   expect(status).toBe(1);
+});
+
+test('an assertion prints an enumeration by name', () => {
+  const State = enumeration(['Idle', 'Waiting', 'Done']);
+  const top = defineModule('top', () => assert(false, 'stuck', { state: [input('state', 2), State] }));
+  const bench = `module bench; reg clock = 0; top dut(clock, 1'b0, 2'd2); initial #1 clock = 1; endmodule`;
+  const { output } = icarus(new Map([...expectClean(top), ['bench.v', bench]]));
+  expect(output).toContain('stuck (state Done)\n');
 });
