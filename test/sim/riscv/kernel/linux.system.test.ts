@@ -1,13 +1,5 @@
 // Programs under the kernel that `swel kernel` builds. `npm run test:system` builds it first, so here it is in the cache.
-import {
-  copyFileSync,
-  existsSync,
-  readdirSync,
-  readFileSync,
-  statSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { configure } from '../../../../hw/configure.js';
@@ -16,6 +8,7 @@ import { inputsHash } from '../../../../scripts/study/content.js';
 import { Machine } from '../../../../sim/harness/machine.js';
 import { prepareBoot } from '../../../../sim/riscv/kernel/boot.js';
 import { Cpio } from '../../../../sim/riscv/kernel/cpio.js';
+import { initName } from '../../../../sim/riscv/kernel/init.js';
 import { prepare } from '../../../../sim/riscv/prepare.js';
 import { commitFiles } from '../../../../sim/riscv/program.js';
 import { benchFor } from '../../../../sim/verify/faults/inject.js';
@@ -44,7 +37,9 @@ test('fork, exec, pipes, sockets, signals and shared memory do what they do unde
   const log = bootOnQemu(kernel, 2, ['-initrd', scratchFile(initramfs), '-append', commandLine]);
   // The kernel's own lines end in a carriage return.
   const expected = log.replace(/[^\n]*\r\n/g, '');
-  expect(expected).toMatch(/^read again: through a pipe\n.*shared 900, private 1,.*\ntimer 14, not early\n$/s);
+  expect(expected).toMatch(
+    /^read again: through a pipe\n.*shared 900, private 1,.*\ntimer 14, not early\n$/s,
+  );
   const config = { storeBufferEntries: 4, consistency: 'tso' };
   for (const options of [{ protocol: 'mesi' }, { protocol: 'swel', config }]) {
     const { error, stdout, stderr, warnings } = await run(['everything'], options);
@@ -175,10 +170,22 @@ test('a seeded fault breaks a boot on the chip', async () => {
   );
 });
 
+function copyOfKernel() {
+  const folder = scratchFolder();
+  cpSync(dirname(kernel), folder, { recursive: true });
+  return join(folder, 'Image');
+}
+
+test('without FUSE a program prints through the console', async () => {
+  const copy = copyOfKernel();
+  const init = join(dirname(copy), initName());
+  writeFileSync(init, readFileSync(init, 'latin1').replace('/dev/fuse', '/dev/none'), 'latin1');
+  const { stdout, warnings } = await runUnder(copy, program, { args: ['echo', 'hello'], ...BRIEFLY });
+  expect([stdout, warnings]).toEqual([`${program}: hello\n`, [expect.stringContaining('has no FUSE')]]);
+});
+
 test("a study's key covers what is in the kernel, and not where it lies", () => {
-  const copy = join(scratchFolder(), 'Image');
-  for (const name of readdirSync(dirname(kernel)))
-    copyFileSync(join(dirname(kernel), name), join(dirname(copy), name));
+  const copy = copyOfKernel();
   const hashWith = (image) => inputsHash({ spec: { source: program, kernel: image }, files: {} });
   expect(hashWith(copy)).toBe(hashWith(kernel));
   writeFileSync(copy, 'x', { flag: 'a' });
