@@ -40,7 +40,10 @@ export function bootOnQemu(image, cores, more = []) {
     image,
     ...more,
   ];
-  const { error, status, stderr } = spawnSync('qemu-system-riscv64', args, { encoding: 'utf8' });
+  const { error, status, stderr } = spawnSync('qemu-system-riscv64', args, {
+    encoding: 'utf8',
+    timeout: 120_000,
+  });
   if (error || status !== 0) throw error ?? new Error(`qemu ended with status ${status}: ${stderr}`);
   return readFileSync(log, 'latin1');
 }
