@@ -4,6 +4,7 @@ import { moduleText } from '../verilog/module.js';
 import { DesignNames, sramsOf } from '../verilog/names.js';
 import { sramFile } from '../verilog/sram.js';
 import { moduleFile, range } from '../verilog/text.js';
+import { narrowed, widthsOnlyWired } from './wiring.js';
 import { runScript, statisticsOf, STATISTICS_FILE, YosysFailure, type SynthesisOptions } from './yosys.js';
 
 const NAND_TRANSISTORS = 4;
@@ -59,6 +60,10 @@ export class Unit {
       add(names.module(each), () => moduleText(each, names, { probes: false }));
     };
     visit(definition, '');
+    if (this.srams.length === 0 && definition.instances.every((child) => isUnit(child.definition))) {
+      const widths = widthsOnlyWired(definition);
+      for (const [file, text] of this.sources) this.sources.set(file, narrowed(text, widths));
+    }
     this.boxes = [...boxes].join(' ');
   }
 
