@@ -23,10 +23,10 @@ test('write-through saves an L1 bit in the paper, for SWEL alone', () => {
 });
 
 test('past the largest chip the figures go on, marked as not built', () => {
-  const { designs, directories } = compareStorage(configure({}), ['mesi'], [64, 128, 1024]);
+  const { designs, directories } = compareStorage(configure({}), ['mesi'], [256, 512, 1024]);
   expect(designs.map(({ buildable, built }) => `${buildable} ${built.l2BitsPerLine}`)).toEqual([
-    'true 65',
-    'false 129',
+    'true 257',
+    'false 513',
     'false 1025',
   ]);
   expect(directories.slice(-2).map(({ computed }) => computed.l2BitsPerLine)).toEqual([256 + 1, 4 * 10 + 2]);
