@@ -12,7 +12,8 @@ const FIRST = [
   'test/sim/cosim/protocols.tools.test.ts',
   'test/sim/verify/stress.test.ts',
   'test/sim/verify/faults.test.ts',
-  'test/gen/storage/count.tools.test.ts',
+  'test/tools/example.system.test.ts',
+  'test/sim/riscv/kernel/linux.system.test.ts',
   'test/tools/install.system.test.ts',
 ];
 
