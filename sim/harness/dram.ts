@@ -146,6 +146,7 @@ export class Dram {
   /** Call once in each cycle in which a bank makes a request or `dueAt` has come. */
   serve(now: number): void {
     const { ports } = this;
+    if (now < this.dueAt && !this.anyBankCalls()) return;
     let dueAt = Infinity;
     for (let bank = 0, calling = 0; bank < ports.length; bank++, calling >>>= 1) {
       if (bank % 32 === 0) calling = this.calls.get(bank / 32);
@@ -154,5 +155,10 @@ export class Dram {
       dueAt = Math.min(dueAt, port.dueAt);
     }
     this.dueAt = dueAt;
+  }
+
+  private anyBankCalls(): boolean {
+    for (let word = 0; 32 * word < this.ports.length; word++) if (this.calls.get(word) !== 0) return true;
+    return false;
   }
 }
