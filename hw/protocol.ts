@@ -41,6 +41,8 @@ export interface Protocol extends ProtocolParts {
   readonly config: Config;
 }
 
+export const hasBus = ({ bank }: ProtocolParts): boolean => bank.build().ports.broadcast !== undefined;
+
 export type ConfigWith<Declared extends Declarations> = ChipConfig & ValuesOf<Declared>;
 
 /** A protocol for any configuration. */

@@ -3,19 +3,19 @@
 import type { Command } from 'commander';
 import { BUILT_IN_SETTINGS, SETTING_KEYS, SETTINGS, type SettingKey } from '../../hw/config.js';
 import { configure, type ConfigInput } from '../../hw/configure.js';
+import { hasBus } from '../../hw/protocol.js';
 import { definitionOf, PROTOCOL_NAMES, protocolFor, type ProtocolChoice } from '../../hw/protocols.js';
 import { openProtocol, type ProtocolReference } from '../protocols/load.js';
 import { note } from './output.js';
 
 const smallest = (protocol: ProtocolChoice) => protocolFor(configure({ cores: 2 }, protocol), protocol);
-const hasBus = (protocol: ProtocolChoice) => smallest(protocol).bank.build().ports.broadcast !== undefined;
 
 /** A protocol heeds the settings that it declares, those of the parts that it has, and all the chip's others. */
 export function heeds(protocol: ProtocolChoice, key: SettingKey): boolean {
   if (Object.hasOwn(BUILT_IN_SETTINGS, key)) return Object.hasOwn(definitionOf(protocol).settings, key);
   if (key === 'bankReservations')
     return Object.values(smallest(protocol).l1.table.states).some((state) => 'bankMayPerform' in state);
-  return !key.startsWith('bus') || hasBus(protocol);
+  return !key.startsWith('bus') || hasBus(smallest(protocol));
 }
 
 /** Why a setting changes nothing under these protocols, if it does not. */

@@ -21,6 +21,7 @@ import {
 import { countOnes, maskOf } from '../../hw/lib/one-hot.js';
 import { queue } from '../../hw/lib/queue.js';
 import { bus } from '../../hw/noc/bus.js';
+import { hasBus } from '../../hw/protocol.js';
 import { rewire } from '../verify/faults/edits.js';
 import { flag, free, offer, plane, byteOfBit, sampled, sparse, upDown, type ProofUnit } from './bench.js';
 
@@ -128,7 +129,7 @@ export const storeBufferUnit: ProofUnit = {
 
 export const busUnit: ProofUnit = {
   claim: 'Each broadcast reaches every L1 once, in one cycle, unchanged, and only when all are ready.',
-  exists: ({ bank }) => bank.build().ports.broadcast !== undefined,
+  exists: hasBus,
   chip: { cores: 4, linkLatencyCycles: 1, busArbitrationCycles: 4, busTransmissionCycles: 3 },
   describe({ config, bit }) {
     const { banks, snoops } = instance('unit', bus(config, 1));

@@ -6,7 +6,14 @@ import { hasInstruction } from './elf.js';
 import type { FileChange } from './host/file-changes.js';
 import type { Output } from './host/output.js';
 import type { Launch } from './linux/process.js';
-import { checkBounds, checkFunctions, checkSkip, neverBegan } from './region/advice.js';
+import {
+  checkBounds,
+  checkFunctions,
+  checkSkip,
+  neverBegan,
+  notRunToEnd,
+  PATIENCE_INSTRUCTIONS,
+} from './region/advice.js';
 import { type Bounds, boundsOf, type RegionOptions } from './region/options.js';
 import { scoutFor } from './region/scout.js';
 import { beginsWithThread } from './region/state.js';
@@ -18,8 +25,6 @@ import { runUntimed } from './untimed.js';
 const CLONE_INSTRUCTIONS = [0x0dc00893, 0x1b300893];
 /** Code without a symbol is charged in pieces of this size. */
 const UNNAMED_CODE_BYTES = 256;
-/** Outside a window of instructions, a program that may never end runs for no more than this: a second or two. */
-const PATIENCE_INSTRUCTIONS = 500_000_000;
 
 /** Throws InputError if the options cannot apply to the program. What it returns starts one run. */
 export function executionsOf(launch: Launch, options: RegionOptions) {
@@ -86,10 +91,7 @@ class ProgramExecution implements Execution {
     const { process, region } = this.tracee;
     process.clock.leaveChip();
     runUntimed(this.tracee, { maxInstructions: this.cutShort ? PATIENCE_INSTRUCTIONS : Infinity });
-    if (!process.ended)
-      this.context.warn(
-        `${this.launch.argv[0]} goes on for long after --max-instructions, so it is not run to its end, and its output is incomplete`,
-      );
+    if (!process.ended) this.context.warn(notRunToEnd(this.launch.argv[0]));
     this.checkStatus();
     if (process.exitStatus !== undefined && region.phase === 'before') throw this.noRegion();
   }

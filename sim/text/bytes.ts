@@ -47,6 +47,8 @@ function readChunk(file: number): Uint8Array {
   return chunk.subarray(0, length);
 }
 
+export const isGzip = (bytes: Uint8Array): boolean => bytes[0] === 0x1f && bytes[1] === 0x8b;
+
 function* gunzip(path: string, first: Uint8Array, next: () => Uint8Array): Generator<Uint8Array> {
   const damaged = (cause: string) =>
     new InputError(`${path} is a damaged gzip file (${cause}); make or copy it again`);
@@ -71,7 +73,7 @@ export function* byteChunks(path: string): Generator<Uint8Array> {
   try {
     const next = () => reading(path, () => readChunk(file));
     const first = next();
-    if (first[0] === 0x1f && first[1] === 0x8b) yield* gunzip(path, first, next);
+    if (isGzip(first)) yield* gunzip(path, first, next);
     else for (let chunk = first; chunk.length > 0; chunk = next()) yield chunk;
   } finally {
     closeSync(file);

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { LINE_BYTES } from '../../../hw/cache/operations.js';
 import { configure, inputFor, type ConfigInput } from '../../../hw/configure.js';
 import { CheckFailure } from '../../../hw/errors.js';
 import { protocolName } from '../../../hw/protocols.js';
@@ -59,7 +60,7 @@ function summarise(runs: readonly (Outcome & { protocol: string })[]): string {
 /** A small cache that the user's ways do not fit in grows to hold them. */
 function withSmallDefaults(given: ConfigInput): ConfigInput {
   const config = { ...SMALL_SOC_CHIP, ...given };
-  const size = (ways: unknown, small: number) => Math.max(small, 64 * Number(ways));
+  const size = (ways: unknown, small: number) => Math.max(small, LINE_BYTES * Number(ways));
   return {
     ...config,
     l1SizeBytes:

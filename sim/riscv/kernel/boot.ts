@@ -1,19 +1,14 @@
 // All that a kernel's runs start from, and how it gets into memory.
+import { MIB } from '../../../hw/config.js';
 import { formatSize } from '../../../hw/configure.js';
 import { InputError } from '../../../hw/errors.js';
+import { isGzip } from '../../text/bytes.js';
 import { Random } from '../../harness/random.js';
 import type { Launch } from '../linux/launch.js';
 import { Board, type Observer, type Surroundings } from './board.js';
 import { deviceTree } from './device-tree.js';
 import { type GuestFiles, guestFilesOf, INIT_PATH, initramfsOf } from './guest-files.js';
-import {
-  isGzip,
-  type KernelImage,
-  type KernelSymbols,
-  readBootFile,
-  readImage,
-  readKernelSymbols,
-} from './image.js';
+import { type KernelImage, type KernelSymbols, readBootFile, readImage, readKernelSymbols } from './image.js';
 import { readInit } from './init.js';
 import { KERNEL_ADDRESS, MEMORY_ADDRESS } from './layout.js';
 import { DEFAULT_MEMORY_BYTES, type KernelOptions, MEMORY_RANGE } from './options.js';
@@ -33,7 +28,6 @@ export interface Boot extends Software {
   readonly symbols?: KernelSymbols;
 }
 
-const MIB = 2 ** 20;
 /** Linux maps the device tree with a superpage, and rounds its own end up to one. */
 const SUPERPAGE_BYTES = 2 * MIB;
 const MAX_COMMAND_LINE_BYTES = 511;

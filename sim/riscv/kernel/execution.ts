@@ -6,7 +6,14 @@ import { hasInstruction } from '../elf.js';
 import type { FileChange } from '../host/file-changes.js';
 import { Output, type Print } from '../host/output.js';
 import type { Launch } from '../linux/launch.js';
-import { checkBounds, checkFunctions, checkSkip, neverBegan } from '../region/advice.js';
+import {
+  checkBounds,
+  checkFunctions,
+  checkSkip,
+  neverBegan,
+  notRunToEnd,
+  PATIENCE_INSTRUCTIONS,
+} from '../region/advice.js';
 import { type Bounds, boundsOf, type RegionOptions } from '../region/options.js';
 import { beginsWithThread, type Foresight } from '../region/state.js';
 import { type Boot, prepareBoot } from './boot.js';
@@ -19,8 +26,6 @@ import { type Limits, runUntimed } from './untimed.js';
 
 /** `li a7, 221`: how every C library asks for execve. */
 const EXECVE_INSTRUCTION = 0x0dd00893;
-/** After a window of instructions, a program that may never end runs for no more than this. */
-const PATIENCE_INSTRUCTIONS = 500_000_000;
 /** Of the kernel's messages, when it has failed. */
 const LAST_LINES = 25;
 
@@ -145,10 +150,7 @@ class KernelExecution implements Execution {
     const { board, region } = this.guest;
     board.leaveChip();
     this.run({ maxInstructions: this.cutShort ? PATIENCE_INSTRUCTIONS : Infinity });
-    if (!board.halted)
-      this.context.warn(
-        `${this.program} goes on for long after --max-instructions, so it is not run to its end, and its output is incomplete`,
-      );
+    if (!board.halted) this.context.warn(notRunToEnd(this.program));
     this.checkStatus();
     if (this.guest.status !== undefined && region.phase === 'before') throw this.noRegion();
   }

@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { formatSize } from '../../../hw/configure.js';
 import { InputError } from '../../../hw/errors.js';
-import { reading } from '../../text/bytes.js';
+import { isGzip, reading } from '../../text/bytes.js';
 import { isElf } from '../elf-magic.js';
 import { type ElfSymbol, SymbolTable } from '../symbols.js';
 import { KERNEL_ADDRESS, MEMORY_ADDRESS } from './layout.js';
@@ -39,8 +39,6 @@ export function readBootFile(path: string, flag: string): Buffer {
     throw new InputError(`${flag} ${path} is larger than ${formatSize(MAX_FILE_BYTES)}, which is the limit`);
   return reading(path, () => readFileSync(path));
 }
-
-export const isGzip = (bytes: Buffer): boolean => bytes[0] === 0x1f && bytes[1] === 0x8b;
 
 function unpacked(path: string, bytes: Buffer): Buffer {
   try {

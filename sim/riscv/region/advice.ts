@@ -1,4 +1,4 @@
-// What to tell a user whose region cannot be found.
+// What to tell a user whose region cannot be found, or whose program does not end after it.
 import { InputError } from '../../../hw/errors.js';
 import type { MeasureOptions } from '../../harness/measure-options.js';
 import { nearest } from '../../text/nearest.js';
@@ -9,6 +9,12 @@ import { mayHaveMarkers } from './markers.js';
 import type { Bounds } from './options.js';
 
 const OTHER_MARKERS = "(PARSEC's hooks and gem5's ops will do too)";
+
+/** Outside a window of instructions, a program that may never end runs for no more than this: a second or two. */
+export const PATIENCE_INSTRUCTIONS = 500_000_000;
+
+export const notRunToEnd = (program: string): string =>
+  `${program} goes on for long after --max-instructions, so it is not run to its end, and its output is incomplete`;
 
 /** Throws InputError if a function that bounds the region is not among the symbols. */
 export function checkFunctions(
